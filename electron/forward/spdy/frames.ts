@@ -1,0 +1,54 @@
+// The SPDY/3.1 frames that a port forward uses. Numbers are big-endian, behind an eight-byte header.
+
+export const HEADER_LENGTH = 8;
+export const CONTROL_MARK = 0x8003;
+export const FLAG_FIN = 0x01;
+export const MAX_STREAM_ID = 0x7fffffff;
+
+export const FrameType = {
+  synStream: 1,
+  synReply: 2,
+  rstStream: 3,
+  settings: 4,
+  ping: 6,
+  goAway: 7,
+  headers: 8,
+  windowUpdate: 9,
+} as const;
+
+export const ResetStatus = { protocolError: 1, refused: 3, cancel: 5 } as const;
+
+function controlFrame(type: number, fin: boolean, words: number[], tail: Buffer[] = []): Buffer {
+  const head = Buffer.allocUnsafe(HEADER_LENGTH + words.length * 4);
+  words.forEach((word, index) => head.writeUInt32BE(word, HEADER_LENGTH + index * 4));
+  const frame = tail.length > 0 ? Buffer.concat([head, ...tail]) : head;
+  frame.writeUInt16BE(CONTROL_MARK, 0);
+  frame.writeUInt16BE(type, 2);
+  frame[4] = fin ? FLAG_FIN : 0;
+  frame.writeUIntBE(frame.length - HEADER_LENGTH, 5, 3);
+  return frame;
+}
+
+/** The header alone, so that the payload can follow it without being copied. */
+export function dataHeader(streamId: number, length: number, fin = false): Buffer {
+  const header = Buffer.allocUnsafe(HEADER_LENGTH);
+  header.writeUInt32BE(streamId, 0);
+  header[4] = fin ? FLAG_FIN : 0;
+  header.writeUIntBE(length, 5, 3);
+  return header;
+}
+
+const PRIORITY_AND_SLOT = Buffer.alloc(2);
+
+export const synStream = (streamId: number, headerBlock: Buffer, fin = false): Buffer =>
+  controlFrame(FrameType.synStream, fin, [streamId, 0], [PRIORITY_AND_SLOT, headerBlock]);
+
+export const synReply = (streamId: number, headerBlock: Buffer): Buffer =>
+  controlFrame(FrameType.synReply, false, [streamId], [headerBlock]);
+
+export const rstStream = (streamId: number, status: number): Buffer =>
+  controlFrame(FrameType.rstStream, false, [streamId, status]);
+
+export const ping = (id: number): Buffer => controlFrame(FrameType.ping, false, [id]);
+
+export const goAway = (lastStreamId: number): Buffer => controlFrame(FrameType.goAway, false, [lastStreamId, 0]);

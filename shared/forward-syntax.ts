@@ -1,0 +1,54 @@
+import { TARGET_KINDS, type PortSpec, type Target, type TargetKind } from './forward';
+import type { Result } from './problem';
+
+const KIND_ALIASES: Record<TargetKind, string[]> = {
+  pod: ['po'],
+  service: ['svc'],
+  deployment: ['deploy'],
+  statefulset: ['sts'],
+  daemonset: ['ds'],
+  replicaset: ['rs'],
+  replicationcontroller: ['rc'],
+  job: [],
+};
+const OBJECT_NAME = /^[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?$/;
+const PORT_NAME = /^(?=.*[a-z])[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/;
+
+const invalid = (message: string): Result<never> => ({ ok: false, error: { code: 'invalid-argument', message } });
+
+export const isObjectName = (text: string): boolean => OBJECT_NAME.test(text);
+export const isPortName = (text: string): boolean => PORT_NAME.test(text);
+
+export function isLoopbackAddress(address: string): boolean {
+  return address === 'localhost' || address === '::1' || /^127(\.\d{1,3}){3}$/.test(address);
+}
+
+/** Reads `NAME` (a pod) or `KIND/NAME`, with kubectl's plurals, short names and group suffixes. */
+export function parseTarget(text: string): Result<Target> {
+  const slash = text.indexOf('/');
+  const word = slash < 0 ? 'pod' : text.slice(0, slash).toLowerCase();
+  const bare = word.replace(/(\.v1)?\.(apps|batch)$/, '');
+  const name = text.slice(slash + 1);
+  const kind = TARGET_KINDS.find((each) => [each, `${each}s`, ...KIND_ALIASES[each]].includes(bare));
+  if (!kind) return invalid(`Cannot forward to a "${word}". Use one of: ${TARGET_KINDS.join(', ')}.`);
+  if (!isObjectName(name)) {
+    return invalid(`"${name}" is not a ${kind} name. Names hold lower-case letters, digits, "-" and ".".`);
+  }
+  return { ok: true, value: { kind, name } };
+}
+
+const portNumber = (text: string): number | undefined =>
+  /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined;
+
+/** Reads `REMOTE`, `LOCAL:REMOTE` or `:REMOTE`, where REMOTE is a number or a port name. */
+export function parsePortSpec(text: string): Result<PortSpec> {
+  const [first = '', second, ...rest] = text.split(':');
+  if (rest.length > 0) return invalid(`"${text}" is not a port. Write REMOTE, LOCAL:REMOTE or :REMOTE.`);
+  const remoteText = second ?? first;
+  const remote = isPortName(remoteText) ? remoteText : portNumber(remoteText);
+  if (!remote) return invalid(`The remote port in "${text}" must be a number from 1 to 65535, or a port name.`);
+  if (second === undefined) return { ok: true, value: { remote, local: 'same' } };
+  const local = first === '' ? 0 : portNumber(first);
+  if (local === undefined) return invalid(`The local port in "${text}" must be a number up to 65535, or empty.`);
+  return { ok: true, value: { remote, local } };
+}
