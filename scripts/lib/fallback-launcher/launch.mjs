@@ -18,11 +18,11 @@ try {
   let entry = target;
   let appPath = path.dirname(target);
   if ((await stat(target)).isDirectory()) {
-    /** @type {{ name: string, productName?: string, version: string, main: string }} */
+    /** @type {unknown} */
     const manifest = JSON.parse(await readFile(path.join(target, 'package.json'), 'utf8'));
-    app.setName(manifest.productName ?? manifest.name);
-    callInternal('setVersion', manifest.version);
-    entry = path.join(target, manifest.main);
+    app.setName(textIn(manifest, 'productName') ?? textIn(manifest, 'name') ?? app.name);
+    callInternal('setVersion', textIn(manifest, 'version') ?? app.getVersion());
+    entry = path.join(target, textIn(manifest, 'main') ?? 'index.js');
     appPath = target;
   }
   callInternal('setAppPath', appPath);
@@ -44,5 +44,19 @@ try {
  * @returns {void}
  */
 function callInternal(method, value) {
-  Reflect.apply(Reflect.get(app, method), app, [value]);
+  /** @type {unknown} */
+  const found = Reflect.get(app, method);
+  if (typeof found !== 'function') throw new Error(`This Electron has no app.${method}.`);
+  found.call(app, value);
+}
+
+/**
+ * @param {unknown} manifest
+ * @param {string} field
+ * @returns {string | undefined}
+ */
+function textIn(manifest, field) {
+  /** @type {unknown} */
+  const value = typeof manifest === 'object' && manifest ? Reflect.get(manifest, field) : undefined;
+  return typeof value === 'string' ? value : undefined;
 }
