@@ -1,0 +1,99 @@
+import type { V1Pod } from '@kubernetes/client-node';
+import { randomBytes } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Rules } from './api/access';
+import { ApiServer, type LoggedRequest } from './api/api-server';
+import { DEMO_USER, writeKubeconfig } from './kubeconfig';
+import type { Listener } from './listener';
+import { createAuthority, type Authority } from './pki';
+import type { PodOptions } from './pod-manifest';
+import { ensureNamespace, Pods } from './pods';
+import { InProcessRuntime } from './runtime/in-process-runtime';
+import type { PodRuntime } from './runtime/pod-runtime';
+import { addSamples } from './samples/samples';
+import { Store } from './store';
+
+export type { PodOptions, PodRuntime };
+
+export interface DemoOptions {
+  /** Where the kubeconfig goes. By default, a temporary folder that `stop` removes. */
+  dir?: string;
+  samples?: boolean;
+  runtime?: PodRuntime;
+}
+
+export interface DemoCluster {
+  readonly kubeconfigPath: string;
+  readonly dir: string;
+  readonly port: number;
+  /** A bearer token that the server accepts. The kubeconfig uses a client certificate instead. */
+  readonly token: string;
+  readonly authority: Authority;
+  readonly store: Store;
+  readonly rules: Rules;
+  /** The latest requests, oldest first. */
+  readonly requests: LoggedRequest[];
+  readonly addPod: (options: PodOptions) => Promise<V1Pod>;
+  readonly markTerminating: (namespace: string, name: string) => void;
+  readonly setReady: (namespace: string, name: string, ready: boolean) => void;
+  readonly removePod: (namespace: string, name: string) => Promise<void>;
+  /** Replaces a pod as its controller would. Resolves with the new pod's name once that runs. */
+  readonly restartPod: (namespace: string, name: string) => Promise<string>;
+  /** Cuts the connection of every open watch. */
+  readonly dropWatches: () => void;
+  readonly stop: () => Promise<void>;
+}
+
+/** Starts a small cluster on loopback that speaks the real protocols, and writes a kubeconfig for it. */
+export async function startDemoCluster(options: DemoOptions = {}): Promise<DemoCluster> {
+  const authority = await createAuthority('Fairlead demo CA');
+  const token = randomBytes(24).toString('base64url');
+  const rules: Rules = {
+    websocket: true,
+    spdy: true,
+    tokens: [token],
+    users: [DEMO_USER],
+    deny: [],
+    pathPrefix: '',
+    maxPageSize: Infinity,
+  };
+  const store = new Store();
+  const pods = new Pods(store, options.runtime ?? new InProcessRuntime());
+  const api = new ApiServer(store, rules, (uid) => pods.openSession(uid));
+  const dir = options.dir ?? (await mkdtemp(join(tmpdir(), 'fairlead-demo-')));
+  let listener: Listener | undefined;
+
+  async function stop(): Promise<void> {
+    await listener?.close();
+    if (options.dir === undefined) await rm(dir, { recursive: true, force: true });
+    await pods.close();
+  }
+
+  try {
+    ensureNamespace(store, 'default');
+    if (options.samples ?? true) await addSamples(store, pods);
+    listener = await api.listen(authority);
+    return {
+      kubeconfigPath: await writeKubeconfig(dir, listener.port, authority),
+      dir,
+      port: listener.port,
+      token,
+      authority,
+      store,
+      rules,
+      requests: api.requests,
+      addPod: (pod) => pods.add(pod),
+      markTerminating: (namespace, name) => pods.markTerminating(namespace, name),
+      setReady: (namespace, name, ready) => pods.setReady(namespace, name, ready),
+      removePod: (namespace, name) => pods.remove(namespace, name),
+      restartPod: (namespace, name) => pods.restart(namespace, name),
+      dropWatches: () => api.dropWatches(),
+      stop,
+    };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
