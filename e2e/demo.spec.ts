@@ -1,0 +1,35 @@
+import { expect, test } from './testing/fixtures';
+import { podNameAt } from './testing/net';
+
+const WEB = 'service web port 80';
+
+test('with no kubeconfig the first screen offers the demo', async ({ launch, home }) => {
+  const app = await launch();
+  await expect(app.page.getByRole('status')).toContainText(home);
+  await app.button('Try the demo cluster').click();
+  await expect(app.picker('Context')).toHaveText('Demo cluster');
+  expect(await podNameAt(await app.forward(WEB))).toMatch(/^web-/);
+});
+
+test('a forward survives "Restart this pod"', async ({ launch }) => {
+  const app = await launch({ args: ['--demo'] });
+  const port = await app.forward(WEB);
+  const before = await podNameAt(port);
+  await app.button('Restart this pod').click();
+  await expect(app.row(WEB)).not.toContainText(before);
+  expect(await app.localPort(app.row(WEB))).toBe(port);
+  const after = await podNameAt(port);
+  expect(after).toMatch(/^web-/);
+  expect(after).not.toBe(before);
+  await app.button('Event log').click();
+  await expect(app.row(WEB).getByRole('list')).toContainText(after);
+});
+
+test('--demo-only leaves the kubeconfig unread, and says how to opt in', async ({ cluster, launch }) => {
+  const app = await launch({ clusters: [cluster], args: ['--demo-only'] });
+  await expect(app.port(WEB)).toBeVisible();
+  await expect(app.page.getByRole('note')).toContainText('npm start -- --real-clusters');
+  await app.picker('Context').click();
+  await expect(app.page.getByRole('option')).toHaveText([/^Demo cluster/]);
+  expect(cluster.requests).toEqual([]);
+});

@@ -1,0 +1,67 @@
+import { expect, type ElectronApplication, type Locator, type Page } from '@playwright/test';
+
+/** The window, in a user's terms. A subject is such as "service web port 80". */
+export class App {
+  readonly pageErrors: string[] = [];
+
+  constructor(
+    readonly electron: ElectronApplication,
+    readonly page: Page,
+  ) {
+    page.on('pageerror', (error) => this.pageErrors.push(error.message));
+  }
+
+  button(name: string): Locator {
+    return this.page.getByRole('button', { name, exact: true });
+  }
+
+  port(subject: string): Locator {
+    return this.button(`Forward ${subject}`);
+  }
+
+  row(subject: string): Locator {
+    return this.page.getByRole('article', { name: subject, exact: true });
+  }
+
+  get search(): Locator {
+    return this.page.getByRole('searchbox', { name: 'Search names and ports' });
+  }
+
+  /** Waits until the forward is active, and reads its local port off the screen. */
+  async localPort(row: Locator): Promise<number> {
+    await expect(row.getByRole('status')).toHaveText('Active');
+    const address = await row.getByText(/^localhost:\d+$/).innerText();
+    return Number(address.split(':')[1]);
+  }
+
+  async forward(subject: string): Promise<number> {
+    await this.port(subject).click();
+    return this.localPort(this.row(subject));
+  }
+
+  picker(label: 'Context' | 'Namespace'): Locator {
+    return this.page.getByRole('button', { name: `${label}: ` });
+  }
+
+  async pick(label: 'Context' | 'Namespace', choice: string): Promise<void> {
+    await this.picker(label).click();
+    await this.page.getByRole('option', { name: choice, exact: true }).click();
+    await expect(this.picker(label)).toHaveText(choice);
+  }
+
+  /** Fills in the options of a target such as "service web", by their labels. */
+  async fillOptions(target: string, fields: Record<string, string>): Promise<void> {
+    await this.button(`Options for ${target}`).click();
+    for (const [label, value] of Object.entries(fields)) await this.page.getByLabel(label).fill(value);
+  }
+
+  /** Records links in place of starting the system's browser. */
+  async recordOpenedLinks(): Promise<() => Promise<string[]>> {
+    const links = await this.electron.evaluateHandle(({ shell }) => {
+      const opened: string[] = [];
+      shell.openExternal = async (url) => void opened.push(url);
+      return opened;
+    });
+    return () => links.jsonValue();
+  }
+}

@@ -1,0 +1,20 @@
+import { ipcMain, type IpcMainInvokeEvent, type WebContents } from 'electron';
+import { COMMAND_WIRE } from '../../shared/ipc-wire';
+import type { Result } from '../../shared/problem';
+import { PAGE_URL } from './app-protocol';
+import { dispatch, type Handlers } from './commands';
+
+const REFUSED: Result<never> = {
+  ok: false,
+  error: { code: 'not-allowed', message: "Only Fairlead's own window can send commands." },
+};
+
+function isFromPage({ sender, senderFrame }: IpcMainInvokeEvent, page: WebContents): boolean {
+  return sender === page && senderFrame === page.mainFrame && senderFrame.url === PAGE_URL;
+}
+
+export function serveCommands(page: WebContents, handlers: Handlers): void {
+  ipcMain.handle(COMMAND_WIRE, (event, channel: unknown, payload: unknown) =>
+    isFromPage(event, page) ? dispatch(handlers, channel, payload) : REFUSED,
+  );
+}

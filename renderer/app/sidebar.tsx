@@ -1,0 +1,60 @@
+import { Anchor } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button } from 'react-aria-components';
+import { DEMO_CONTEXT, type CatalogStatus } from '../../shared/cluster';
+import { useApp } from '../state/store';
+import { contextLabel } from '../ui/format';
+import { Status, type Tone } from '../ui/status';
+import { SCREENS, type Screen } from './screens';
+
+const CONNECTION: Record<CatalogStatus['phase'], [Tone, string]> = {
+  idle: ['neutral', 'Not connected'],
+  loading: ['busy', 'Connecting'],
+  live: ['good', 'Connected'],
+  failed: ['bad', 'Not connected'],
+};
+
+function ScreenCount({ screen }: { screen: Screen }): ReactNode {
+  const count = useApp(screen.count);
+  return count > 0 && <span className="count">{count}</span>;
+}
+
+function Connection(): ReactNode {
+  const { scope, status } = useApp((state) => state.catalog);
+  if (!scope) return null;
+  const [tone, word] = CONNECTION[status.phase];
+  return (
+    <div className="connection">
+      <strong className="truncate" title={scope.context}>
+        {contextLabel(scope.context)}
+      </strong>
+      {scope.context === DEMO_CONTEXT && <span className="muted">Sample apps, simulated on this computer.</span>}
+      <Status tone={tone}>{word}</Status>
+    </div>
+  );
+}
+
+export function Sidebar({ current, onSelect }: { current: Screen; onSelect: (screen: Screen) => void }): ReactNode {
+  return (
+    <aside className="sidebar">
+      <div className="brand">
+        <Anchor aria-hidden /> Fairlead
+      </div>
+      <nav aria-label="Screens">
+        {SCREENS.map((screen) => (
+          <Button
+            key={screen.title}
+            className="nav-item"
+            aria-current={screen === current ? 'page' : undefined}
+            onPress={() => onSelect(screen)}
+          >
+            <screen.icon aria-hidden />
+            {screen.title}
+            <ScreenCount screen={screen} />
+          </Button>
+        ))}
+      </nav>
+      <Connection />
+    </aside>
+  );
+}

@@ -1,0 +1,95 @@
+import { Inbox, SearchX } from 'lucide-react';
+import { useDeferredValue, useMemo, type ReactNode, type Ref } from 'react';
+import type { Scope } from '../../shared/cluster';
+import { send } from '../state/commands';
+import { useApp } from '../state/store';
+import { Button } from '../ui/button';
+import { contextLabel } from '../ui/format';
+import { Notice } from '../ui/notice';
+import { Placeholder } from '../ui/placeholder';
+import { CatalogList, type CatalogHandle } from './catalog-list';
+import { catalogRows, KIND_LABELS, sortResources } from './catalog-rows';
+
+const retryButton = <Button onPress={() => send('catalog.retry', undefined)}>Retry now</Button>;
+
+function EmptyCatalog({ scope }: { scope: Scope }): ReactNode {
+  const status = useApp((state) => state.catalog.status);
+  const cluster = contextLabel(scope.context);
+  if (status.phase === 'failed') {
+    return (
+      <Placeholder tone="bad" title={`Cannot list ${cluster}`} actions={retryButton}>
+        <p>{status.problem.message}</p>
+      </Placeholder>
+    );
+  }
+  if (status.phase !== 'live') return <Placeholder tone="busy" title={`Connecting to ${cluster}`} />;
+  const showAll = (): void => send('catalog.setScope', { ...scope, namespace: null });
+  return (
+    <Placeholder
+      icon={Inbox}
+      title={`Nothing to forward in ${scope.namespace ?? cluster}`}
+      actions={scope.namespace !== null && <Button onPress={showAll}>Show all namespaces</Button>}
+    >
+      <p>Services, workloads and pods appear here as soon as they exist.</p>
+    </Placeholder>
+  );
+}
+
+function CatalogNotice({ hasRows }: { hasRows: boolean }): ReactNode {
+  const status = useApp((state) => state.catalog.status);
+  if (status.phase === 'failed' && hasRows) {
+    return (
+      <Notice tone="bad" action={retryButton}>
+        This list may be out of date. {status.problem.message}
+      </Notice>
+    );
+  }
+  if (status.phase !== 'live' || !status.unlisted[0]) return null;
+  return (
+    <Notice tone="neutral">
+      Not listed: {status.unlisted.map(({ kind }) => `${KIND_LABELS[kind]}s`).join(', ')}.{' '}
+      {status.unlisted[0].problem.message}
+    </Notice>
+  );
+}
+
+interface Props {
+  scope: Scope;
+  query: string;
+  onClearQuery: () => void;
+  listRef: Ref<CatalogHandle>;
+}
+
+export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): ReactNode {
+  const resources = useApp((state) => state.resources);
+  const shownQuery = useDeferredValue(query);
+  const allNamespaces = scope.namespace === null;
+  const sorted = useMemo(() => sortResources(resources.values()), [resources]);
+  const rows = useMemo(() => catalogRows(sorted, shownQuery, allNamespaces), [sorted, shownQuery, allNamespaces]);
+  return (
+    <>
+      <CatalogNotice hasRows={sorted.length > 0} />
+      {sorted.length === 0 && <EmptyCatalog scope={scope} />}
+      {sorted.length > 0 && rows.length === 0 && (
+        <Placeholder
+          icon={SearchX}
+          title="Nothing matches"
+          actions={<Button onPress={onClearQuery}>Clear search</Button>}
+        >
+          <p>
+            No name, port or status in {scope.namespace ?? 'any namespace'} holds “{shownQuery.trim()}”.
+          </p>
+        </Placeholder>
+      )}
+      {rows.length > 0 && (
+        <CatalogList
+          key={`${scope.context}/${scope.namespace}`}
+          ref={listRef}
+          scope={scope}
+          query={shownQuery}
+          rows={rows}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,52 @@
+import type { DeclaredPort, Resource } from '../../shared/cluster';
+import type { BoundPort, ForwardSpec, ForwardState, ForwardStatus, PortSpec } from '../../shared/forward';
+import type { Tone } from '../ui/status';
+
+type Phase = ForwardStatus['phase'];
+
+export const PHASES: Record<Phase, { tone: Tone; word: string }> = {
+  starting: { tone: 'busy', word: 'Starting' },
+  active: { tone: 'good', word: 'Active' },
+  waiting: { tone: 'pending', word: 'Waiting' },
+  reconnecting: { tone: 'pending', word: 'Reconnecting' },
+  failed: { tone: 'bad', word: 'Failed' },
+};
+
+export function specFor(
+  context: string,
+  { kind, namespace, name }: Resource,
+  port: PortSpec,
+  addresses = ['localhost'],
+): ForwardSpec {
+  return { context, namespace, target: { kind, name }, ports: [port], addresses };
+}
+
+/** The forward that already serves this port, if any. */
+export function findForwarded(
+  forwards: Iterable<ForwardState>,
+  context: string,
+  { kind, namespace, name }: Resource,
+  port: DeclaredPort,
+): { id: string; phase: Phase; local?: number } | undefined {
+  for (const { id, spec, status, ports } of forwards) {
+    if (spec.target.name !== name || spec.target.kind !== kind) continue;
+    if (spec.context !== context || spec.namespace !== namespace) continue;
+    const index = spec.ports.findIndex(({ remote }) => remote === port.port || remote === port.name);
+    if (index >= 0) return { id, phase: status.phase, local: ports[index]?.local };
+  }
+  return undefined;
+}
+
+const ANSWERS_AS_LOCALHOST = new Set(['127.0.0.1', '::1', '0.0.0.0', '::']);
+
+/** Where a program on this computer reaches the port. */
+export function localAddress({ addresses, local }: BoundPort): string {
+  const [first] = addresses;
+  if (!first || addresses.some((address) => ANSWERS_AS_LOCALHOST.has(address))) return `localhost:${local}`;
+  return first.includes(':') ? `[${first}]:${local}` : `${first}:${local}`;
+}
+
+export function browserUrl(port: BoundPort): string {
+  const secure = [port.remote, port.podPort].some((each) => each === 443 || each === 8443 || each === 'https');
+  return `${secure ? 'https' : 'http'}://${localAddress(port)}/`;
+}

@@ -1,0 +1,105 @@
+import './options-dialog.css';
+import { useState, type ReactNode } from 'react';
+import type { Resource } from '../../shared/cluster';
+import { Button } from '../ui/button';
+import { Field } from '../ui/fields';
+import { contextLabel } from '../ui/format';
+import { Modal } from '../ui/modal';
+import { Notice } from '../ui/notice';
+import { specFor } from './forward-facts';
+import { exposedAddresses, parseOptions, type OptionsText } from './options';
+import { reveal } from './reveal';
+
+interface Props {
+  context: string;
+  resource: Resource;
+  onClose: () => void;
+}
+
+export function OptionsDialog({ context, resource, onClose }: Props): ReactNode {
+  const { kind, namespace, name, unforwardable } = resource;
+  const declared = resource.ports.filter(({ protocol }) => protocol === 'TCP').map(({ port }) => port);
+  const [text, setText] = useState<OptionsText>({
+    remote: String(declared[0] ?? ''),
+    local: '',
+    addresses: 'localhost',
+  });
+  const [errors, setErrors] = useState<Partial<OptionsText>>({});
+  const [refusal, setRefusal] = useState(unforwardable);
+  const [acceptedExposure, setAcceptedExposure] = useState('');
+  const exposure = exposedAddresses(text.addresses).join(', ');
+  const blocked = unforwardable !== undefined || (exposure !== '' && exposure !== acceptedExposure);
+
+  const bind = (field: keyof OptionsText): { value: string; error?: string; onChange: (value: string) => void } => ({
+    value: text[field],
+    error: errors[field],
+    onChange(value): void {
+      setText({ ...text, [field]: value });
+      setErrors({ ...errors, [field]: undefined });
+    },
+  });
+  const submit = async (): Promise<void> => {
+    const options = parseOptions(text);
+    if (!options.ok) return setErrors(options.errors);
+    const result = await window.fairlead.invoke(
+      'forward.start',
+      specFor(context, resource, options.port, options.addresses),
+    );
+    if (!result.ok) return setRefusal(result.error.message);
+    reveal(result.value);
+    return onClose();
+  };
+  const declaredHint = declared.length > 0 ? `Declared: ${declared.join(', ')}.` : 'None declared.';
+
+  return (
+    <Modal title={`Forward ${kind} ${name}`} onClose={onClose}>
+      <form
+        className="options"
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (!blocked) void submit();
+        }}
+      >
+        <p className="muted">
+          {contextLabel(context)} / {namespace}
+        </p>
+        <div className="options-ports">
+          <Field
+            {...bind('remote')}
+            label="Remote port"
+            hint={kind === 'service' ? declaredHint : `${declaredHint} Any other port works too.`}
+            autoFocus={declared.length === 0}
+          />
+          <Field
+            {...bind('local')}
+            label="Local port"
+            placeholder="automatic"
+            hint="Leave empty for the same port, or else a free one."
+            autoFocus={declared.length > 0}
+          />
+        </div>
+        <Field {...bind('addresses')} label="Listen on" hint="localhost, or IP addresses with commas between them." />
+        {exposure && (
+          <Notice tone="pending">
+            Anyone who can reach this computer on {exposure} will reach {name} through your cluster credentials.
+            <label className="options-accept">
+              <input
+                type="checkbox"
+                checked={exposure === acceptedExposure}
+                onChange={(event) => setAcceptedExposure(event.target.checked ? exposure : '')}
+              />
+              Open this port to the network
+            </label>
+          </Notice>
+        )}
+        {refusal && <Notice tone="bad">{refusal}</Notice>}
+        <div className="actions">
+          <Button onPress={onClose}>Cancel</Button>
+          <Button variant="primary" type="submit" isDisabled={blocked}>
+            Forward
+          </Button>
+        </div>
+      </form>
+    </Modal>
+  );
+}

@@ -1,0 +1,52 @@
+import type { PortSpec } from '../../shared/forward';
+import { isLoopbackAddress, parsePortSpec } from '../../shared/forward-syntax';
+
+/** The options form, as typed. */
+export interface OptionsText {
+  remote: string;
+  local: string;
+  addresses: string;
+}
+
+export type ParsedOptions =
+  { ok: true; port: PortSpec; addresses: string[] } | { ok: false; errors: Partial<OptionsText> };
+
+function splitAddresses(text: string): string[] {
+  const addresses = new Set(
+    text
+      .toLowerCase()
+      .split(/[\s,]+/)
+      .filter(Boolean),
+  );
+  return addresses.size > 0 ? [...addresses] : ['localhost'];
+}
+
+/** Only the shape, so that half-typed text raises no warning. The engine has the last word. */
+const looksLikeAddress = (text: string): boolean =>
+  text === 'localhost' || /^\d{1,3}(\.\d{1,3}){3}$/.test(text) || /^[\da-f]*:[\da-f]*:[\da-f:.]*(%\S+)?$/.test(text);
+
+export const exposedAddresses = (text: string): string[] =>
+  splitAddresses(text).filter((address) => looksLikeAddress(address) && !isLoopbackAddress(address));
+
+function parseRemote(text: string): PortSpec['remote'] | undefined {
+  const parsed = parsePortSpec(text);
+  return parsed.ok && parsed.value.local === 'same' ? parsed.value.remote : undefined;
+}
+
+function parseLocal(text: string): PortSpec['local'] | undefined {
+  if (text === '') return 'auto';
+  return /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined;
+}
+
+export function parseOptions(text: OptionsText): ParsedOptions {
+  const remote = parseRemote(text.remote.trim());
+  const local = parseLocal(text.local.trim());
+  const addresses = splitAddresses(text.addresses);
+  const wrong = addresses.find((address) => !looksLikeAddress(address));
+  if (remote !== undefined && local !== undefined && !wrong) return { ok: true, port: { remote, local }, addresses };
+  const errors: Partial<OptionsText> = {};
+  if (remote === undefined) errors.remote = 'Enter a number from 1 to 65535, or a port name.';
+  if (local === undefined) errors.local = 'Enter a number up to 65535, or leave it empty.';
+  if (wrong) errors.addresses = `"${wrong}" is not an IP address or localhost.`;
+  return { ok: false, errors };
+}

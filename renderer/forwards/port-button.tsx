@@ -1,0 +1,45 @@
+import type { ReactNode } from 'react';
+import { Button } from 'react-aria-components';
+import { useShallow } from 'zustand/react/shallow';
+import type { DeclaredPort, Resource } from '../../shared/cluster';
+import { send } from '../state/commands';
+import { useApp } from '../state/store';
+import { ToneIcon } from '../ui/status';
+import { findForwarded, PHASES, specFor } from './forward-facts';
+import { reveal } from './reveal';
+
+interface Props {
+  context: string;
+  resource: Resource;
+  port: DeclaredPort;
+  tabbable: boolean;
+}
+
+export function PortButton({ context, resource, port, tabbable }: Props): ReactNode {
+  const forwarded = useApp(useShallow((state) => findForwarded(state.forwards.values(), context, resource, port)));
+  if (port.protocol !== 'TCP') {
+    return (
+      <span className="port unavailable" title="Kubernetes forwards TCP ports only">
+        <span className="mono">{port.port}</span> {port.protocol}
+      </span>
+    );
+  }
+  const subject = `${resource.kind} ${resource.name} port ${port.port}`;
+  const press = (): void => {
+    if (forwarded) reveal(forwarded.id);
+    else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), reveal);
+  };
+  return (
+    <Button
+      className={forwarded ? 'port forwarded' : 'port'}
+      aria-label={forwarded ? `Show the forward of ${subject}: ${PHASES[forwarded.phase].word}` : `Forward ${subject}`}
+      excludeFromTabOrder={!tabbable}
+      onPress={press}
+    >
+      <span className="mono">{port.port}</span>
+      {port.name && <span className="muted truncate">{port.name}</span>}
+      {forwarded && <ToneIcon tone={PHASES[forwarded.phase].tone} />}
+      {forwarded?.local !== undefined && <span className="mono">:{forwarded.local}</span>}
+    </Button>
+  );
+}

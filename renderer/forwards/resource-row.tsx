@@ -1,0 +1,65 @@
+import { RotateCw, SlidersHorizontal } from 'lucide-react';
+import { memo, type ReactNode } from 'react';
+import { DEMO_CONTEXT, type Resource } from '../../shared/cluster';
+import { send } from '../state/commands';
+import { IconButton } from '../ui/button';
+import { Status } from '../ui/status';
+import { groupOf, KIND_LABELS } from './catalog-rows';
+import { PortButton } from './port-button';
+
+interface Props {
+  context: string;
+  resource: Resource;
+  showNamespace: boolean;
+  tabbable: boolean;
+  onOptions: (resource: Resource) => void;
+}
+
+function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): ReactNode {
+  const { kind, namespace, name, ports, unforwardable } = resource;
+  const detail = [groupOf(kind) === 'Workloads' && KIND_LABELS[kind], showNamespace && namespace].filter(Boolean);
+  const note = unforwardable ?? (ports.length === 0 ? 'No declared ports' : undefined);
+  return (
+    <div className="resource">
+      <span className="resource-name truncate" title={[name, ...detail].join(' · ')}>
+        {name} <span className="muted">{detail.join(' · ')}</span>
+      </span>
+      <span className="resource-ports">
+        {note ? (
+          <span className="muted">{note}</span>
+        ) : (
+          ports.map((port, index) => (
+            <PortButton
+              key={`${port.port}/${index}`}
+              context={context}
+              resource={resource}
+              port={port}
+              tabbable={tabbable}
+            />
+          ))
+        )}
+      </span>
+      <Status tone={resource.health}>{resource.status}</Status>
+      <span className="resource-actions">
+        {context === DEMO_CONTEXT && kind === 'pod' && (
+          <IconButton
+            icon={RotateCw}
+            label="Restart this pod"
+            aria-label={`Restart this pod: ${name}`}
+            excludeFromTabOrder={!tabbable}
+            onPress={() => send('demo.restartPod', { namespace, name })}
+          />
+        )}
+        <IconButton
+          icon={SlidersHorizontal}
+          label="Forward with options"
+          aria-label={`Options for ${kind} ${name}`}
+          excludeFromTabOrder={!tabbable}
+          onPress={() => onOptions(resource)}
+        />
+      </span>
+    </div>
+  );
+}
+
+export const ResourceRow = memo(Row);

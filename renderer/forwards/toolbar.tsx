@@ -1,0 +1,110 @@
+import { FlaskConical, Layers, Server } from 'lucide-react';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { DEMO_CONTEXT, type Scope } from '../../shared/cluster';
+import { isObjectName } from '../../shared/forward-syntax';
+import { send } from '../state/commands';
+import { useApp } from '../state/store';
+import { SearchBox } from '../ui/fields';
+import { contextLabel } from '../ui/format';
+import { Picker, type Choice } from '../ui/picker';
+
+const DEMO: Choice = {
+  id: DEMO_CONTEXT,
+  label: contextLabel(DEMO_CONTEXT),
+  detail: 'Sample apps, simulated on this computer',
+};
+const ALL_NAMESPACES: Choice = { id: '*', label: 'All namespaces' };
+
+function ContextPicker({ current }: { current?: string }): ReactNode {
+  const contexts = useApp((state) => state.kubeconfig.contexts).filter(({ name }) => name !== DEMO_CONTEXT);
+  const demoStarting = useApp((state) => state.demo.phase === 'starting');
+  const choices = contexts.map(({ name, server, problem }) => ({
+    id: name,
+    label: name,
+    detail: problem?.message ?? server,
+  }));
+  const pick = (id: string): void => {
+    if (id === current) return;
+    const context = contexts.find(({ name }) => name === id);
+    if (context) send('catalog.setScope', { context: context.name, namespace: context.namespace });
+    else if (id === DEMO.id) send('demo.open', undefined);
+  };
+  const value = current === undefined ? 'Choose a context' : contextLabel(current);
+  return (
+    <Picker
+      label="Context"
+      searchLabel="Find a context"
+      icon={current === DEMO_CONTEXT ? FlaskConical : Server}
+      value={demoStarting ? 'Starting the demo…' : value}
+      choices={[...choices, DEMO]}
+      currentId={current}
+      onPick={pick}
+    />
+  );
+}
+
+function NamespacePicker({ scope: { context, namespace } }: { scope: Scope }): ReactNode {
+  const listed = useApp((state) => state.catalog.namespaces);
+  const home = useApp((state) => state.kubeconfig.contexts.find(({ name }) => name === context)?.namespace);
+  const names = listed ?? [...new Set([home, namespace])].filter((name) => typeof name === 'string');
+  return (
+    <Picker
+      label="Namespace"
+      searchLabel="Find or type a namespace"
+      icon={Layers}
+      value={namespace ?? ALL_NAMESPACES.label}
+      choices={[ALL_NAMESPACES, ...names.map((name) => ({ id: name, label: name }))]}
+      currentId={namespace ?? ALL_NAMESPACES.id}
+      typedChoice={(text) => (isObjectName(text) ? { id: text, label: `Use "${text}"` } : undefined)}
+      footnote={listed ? undefined : 'The cluster has not listed its namespaces. Type the name of one.'}
+      onPick={(id) => send('catalog.setScope', { context, namespace: id === ALL_NAMESPACES.id ? null : id })}
+    />
+  );
+}
+
+function isSearchShortcut({ key, ctrlKey, metaKey, target }: KeyboardEvent): boolean {
+  if (target instanceof Element && target.closest('[role=dialog]')) return false;
+  return key === '/' ? !(target instanceof HTMLInputElement) : key === 'f' && (ctrlKey || metaKey);
+}
+
+interface Props {
+  query: string;
+  onQuery: (query: string) => void;
+  /** Down or Enter in the search field. */
+  onLeaveSearch: () => void;
+}
+
+export function Toolbar({ query, onQuery, onLeaveSearch }: Props): ReactNode {
+  const scope = useApp((state) => state.catalog.scope);
+  const search = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    const onKey = (event: KeyboardEvent): void => {
+      if (!isSearchShortcut(event)) return;
+      event.preventDefault();
+      search.current?.focus();
+      search.current?.select();
+    };
+    window.addEventListener('keydown', onKey, true);
+    return (): void => window.removeEventListener('keydown', onKey, true);
+  }, []);
+  return (
+    <div className="toolbar">
+      <ContextPicker current={scope?.context} />
+      {scope && <NamespacePicker scope={scope} />}
+      {scope && (
+        <SearchBox
+          label="Search names and ports"
+          shortcut="/"
+          inputRef={search}
+          value={query}
+          onChange={onQuery}
+          onKeyDown={(event) => {
+            if (event.key !== 'ArrowDown' && event.key !== 'Enter') return;
+            event.preventDefault();
+            onLeaveSearch();
+          }}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+import { Anchor, FlaskConical, Server } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { send } from '../state/commands';
+import { useApp } from '../state/store';
+import { Button } from '../ui/button';
+import { Placeholder } from '../ui/placeholder';
+
+/** Stands in for the catalog until there is a cluster to list. */
+export function Welcome(): ReactNode {
+  const { loaded, contexts, paths, problems } = useApp((state) => state.kubeconfig);
+  const demo = useApp((state) => state.demo);
+  if (demo.phase === 'starting') return <Placeholder tone="busy" title="Starting the demo cluster" />;
+  if (!loaded) return <Placeholder tone="busy" title="Reading your kubeconfig" />;
+  if (contexts.length > 0) {
+    return (
+      <Placeholder icon={Server} title="Choose a context">
+        <p>Your kubeconfig names no current context. Pick one above to see its services and pods.</p>
+      </Placeholder>
+    );
+  }
+  const actions = (
+    <>
+      <Button variant="primary" icon={FlaskConical} autoFocus onPress={() => send('demo.open', undefined)}>
+        Try the demo cluster
+      </Button>
+      <Button onPress={() => send('kubeconfig.reload', undefined)}>Look again</Button>
+    </>
+  );
+  return (
+    <Placeholder
+      icon={Anchor}
+      title={problems.length > 0 ? 'No usable kubeconfig' : 'No clusters found'}
+      actions={actions}
+    >
+      <p>Fairlead reads the same kubeconfig as kubectl, and found no context in:</p>
+      {paths.map((path) => (
+        <p key={path}>
+          <code>{path}</code>
+        </p>
+      ))}
+      <p>Put one there, or try Fairlead on a demo cluster that runs on this computer.</p>
+    </Placeholder>
+  );
+}

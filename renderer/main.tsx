@@ -1,0 +1,16 @@
+import './ui/theme.css';
+import './ui/ui.css';
+import { StrictMode } from 'react';
+import { createRoot } from 'react-dom/client';
+import { App } from './app/app';
+import { followState } from './state/store';
+
+const root = document.getElementById('root');
+if (!root) throw new Error('The page has no #root element.');
+
+followState();
+createRoot(root).render(
+  <StrictMode>
+    <App />
+  </StrictMode>,
+);

@@ -1,0 +1,91 @@
+import { Check, ChevronDown, type LucideIcon } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import {
+  Autocomplete,
+  Button,
+  Dialog,
+  DialogTrigger,
+  ListBox,
+  ListBoxItem,
+  Popover,
+  Text,
+} from 'react-aria-components';
+import { SearchBox } from './fields';
+
+export interface Choice {
+  id: string;
+  label: string;
+  detail?: string;
+}
+
+interface ListProps {
+  label: string;
+  searchLabel: string;
+  choices: Choice[];
+  currentId?: string;
+  /** Makes a choice of text that names none of the listed ones. */
+  typedChoice?: (text: string) => Choice | undefined;
+  footnote?: string;
+  onPick: (id: string) => void;
+}
+
+/** Past this many, typing finds a choice sooner than scrolling does. */
+const MAX_SHOWN = 200;
+
+function ChoiceList({ label, searchLabel, choices, currentId, typedChoice, footnote, onPick }: ListProps): ReactNode {
+  const [text, setText] = useState('');
+  const wanted = text.trim().toLowerCase();
+  const matches = choices.filter((choice) => choice.label.toLowerCase().includes(wanted));
+  const typed = choices.some(({ id }) => id === wanted) ? undefined : typedChoice?.(wanted);
+  const shown = [...matches.slice(0, MAX_SHOWN), ...(typed ? [typed] : [])];
+  return (
+    <Autocomplete inputValue={text} onInputChange={setText}>
+      <SearchBox label={searchLabel} autoFocus />
+      <ListBox
+        aria-label={label}
+        items={shown}
+        onAction={(id) => onPick(String(id))}
+        renderEmptyState={() => <p>Nothing matches.</p>}
+      >
+        {(choice) => (
+          <ListBoxItem className="choice" textValue={choice.label}>
+            {choice.id === currentId && <Check aria-hidden />}
+            <Text slot="label" className="truncate" title={choice.label}>
+              {choice.label}
+            </Text>
+            {choice.detail && (
+              <Text slot="description" className="truncate" title={choice.detail}>
+                {choice.detail}
+              </Text>
+            )}
+          </ListBoxItem>
+        )}
+      </ListBox>
+      {matches.length > MAX_SHOWN && <p>{matches.length - MAX_SHOWN} more. Type to narrow the list.</p>}
+      {footnote && <p>{footnote}</p>}
+    </Autocomplete>
+  );
+}
+
+/** A button that shows the current choice and opens a searchable list of the others. */
+export function Picker({ icon: Icon, value, ...list }: ListProps & { icon: LucideIcon; value: string }): ReactNode {
+  const [open, setOpen] = useState(false);
+  const pick = (id: string): void => {
+    setOpen(false);
+    list.onPick(id);
+  };
+  return (
+    <DialogTrigger isOpen={open} onOpenChange={setOpen}>
+      <Button className="button picker-button" aria-label={`${list.label}: ${value}`}>
+        <Icon aria-hidden />
+        <span className="truncate">{value}</span>
+        <ChevronDown aria-hidden />
+      </Button>
+      <Popover className="popover" placement="bottom start" offset={4}>
+        <Dialog className="picker" aria-label={list.label}>
+          <ChoiceList {...list} onPick={pick} />
+        </Dialog>
+      </Popover>
+    </DialogTrigger>
+  );
+}

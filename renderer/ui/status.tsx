@@ -1,0 +1,28 @@
+import { CircleAlert, CircleCheck, CircleDashed, Clock, LoaderCircle, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+
+export type Tone = 'good' | 'pending' | 'bad' | 'neutral' | 'busy';
+
+const ICONS: Record<Tone, LucideIcon> = {
+  good: CircleCheck,
+  pending: Clock,
+  bad: CircleAlert,
+  neutral: CircleDashed,
+  busy: LoaderCircle,
+};
+
+export function ToneIcon({ tone, icon: Icon = ICONS[tone] }: { tone: Tone; icon?: LucideIcon }): ReactNode {
+  return <Icon aria-hidden className={`tone-icon tone-${tone}`} />;
+}
+
+/** An icon and a word, so that colour never carries the meaning alone. */
+export function Status({ tone, children }: { tone: Tone; children: string }): ReactNode {
+  return (
+    <span className="status">
+      <ToneIcon tone={tone} />
+      <span className="truncate" title={children}>
+        {children}
+      </span>
+    </span>
+  );
+}

@@ -1,0 +1,36 @@
+import type { CatalogState, KubeconfigState, Resource } from './cluster';
+import type { ForwardState } from './forward';
+import type { Problem } from './problem';
+
+/** `demo` opens on the demo cluster. `demo-only` also leaves the user's kubeconfig unread. */
+export type LaunchMode = 'normal' | 'demo' | 'demo-only';
+
+export type DemoStatus = { phase: 'off' | 'starting' | 'running' } | { phase: 'failed'; problem: Problem };
+
+/** State that crosses to the window whole, whenever it changes. */
+export interface Values {
+  launchMode: LaunchMode;
+  demo: DemoStatus;
+  kubeconfig: KubeconfigState;
+  catalog: CatalogState;
+}
+
+/** State with many items, by the type of one item. Only the items that changed cross to the window. */
+export interface Items {
+  resources: Resource;
+  forwards: ForwardState;
+}
+
+export type Collections = { [Name in keyof Items]: ReadonlyMap<string, Items[Name]> };
+
+/** All that the window knows. The main process owns it. */
+export type AppState = Values & Collections;
+
+export const INITIAL_STATE: AppState = {
+  launchMode: 'normal',
+  demo: { phase: 'off' },
+  kubeconfig: { loaded: false, paths: [], contexts: [], problems: [] },
+  catalog: { scope: null, status: { phase: 'idle' }, namespaces: null },
+  resources: new Map(),
+  forwards: new Map(),
+};
