@@ -1,4 +1,3 @@
-import type { V1Pod } from '@kubernetes/client-node';
 import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -7,6 +6,7 @@ import type { Rules } from './api/access';
 import { ApiServer, type LoggedRequest } from './api/api-server';
 import { DEMO_USER, writeKubeconfig } from './kubeconfig';
 import type { Listener } from './listener';
+import type { Pod } from './models';
 import { createAuthority, type Authority } from './pki';
 import type { PodOptions } from './pod-manifest';
 import { ensureNamespace, Pods } from './pods';
@@ -35,7 +35,7 @@ export interface DemoCluster {
   readonly rules: Rules;
   /** The latest requests, oldest first. */
   readonly requests: LoggedRequest[];
-  readonly addPod: (options: PodOptions) => Promise<V1Pod>;
+  readonly addPod: (options: PodOptions) => Promise<Pod>;
   readonly markTerminating: (namespace: string, name: string) => void;
   readonly setReady: (namespace: string, name: string, ready: boolean) => void;
   readonly removePod: (namespace: string, name: string) => Promise<void>;

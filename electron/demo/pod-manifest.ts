@@ -1,4 +1,4 @@
-import type { V1Container, V1ContainerStatus, V1OwnerReference, V1Pod } from '@kubernetes/client-node';
+import type { Container, ContainerStatus, OwnerReference, Pod } from './models';
 import { timestamp } from './resources';
 import type { App } from './runtime/pod-runtime';
 
@@ -19,7 +19,7 @@ export interface PodOptions {
   ready?: boolean;
   ports: PodPort[];
   image?: string;
-  owner?: V1OwnerReference;
+  owner?: OwnerReference;
   /** The pod shows CrashLoopBackOff, and is never Ready. */
   crashing?: boolean;
 }
@@ -31,7 +31,7 @@ export interface PodState {
   ready: boolean;
 }
 
-export function containerOf({ ports, image = 'demo/app:1.0' }: Pick<PodOptions, 'ports' | 'image'>): V1Container {
+export function containerOf({ ports, image = 'demo/app:1.0' }: Pick<PodOptions, 'ports' | 'image'>): Container {
   const declared = ports.filter((port) => port.declared !== false);
   return {
     name: 'app',
@@ -40,14 +40,14 @@ export function containerOf({ ports, image = 'demo/app:1.0' }: Pick<PodOptions, 
   };
 }
 
-function containerState({ crashing }: PodOptions, { phase }: PodState): V1ContainerStatus['state'] {
+function containerState({ crashing }: PodOptions, { phase }: PodState): ContainerStatus['state'] {
   if (phase === 'Pending') return { waiting: { reason: 'ContainerCreating' } };
   if (crashing)
     return { waiting: { reason: 'CrashLoopBackOff', message: 'back-off 5m0s restarting failed container' } };
   return { running: { startedAt: timestamp() } };
 }
 
-export function podStatus(options: PodOptions, state: PodState): V1Pod['status'] {
+export function podStatus(options: PodOptions, state: PodState): Pod['status'] {
   const { name, image = '' } = containerOf(options);
   const running = state.phase === 'Running';
   const ready = running && state.ready && !options.crashing;
@@ -64,7 +64,7 @@ export function podStatus(options: PodOptions, state: PodState): V1Pod['status']
   };
 }
 
-export function podManifest(options: PodOptions, state: PodState): V1Pod {
+export function podManifest(options: PodOptions, state: PodState): Pod {
   const { name, namespace, labels, owner } = options;
   return {
     kind: 'Pod',

@@ -1,8 +1,8 @@
-import type { V1Pod } from '@kubernetes/client-node';
 import { randomInt, randomUUID } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Failure } from '../base/failure';
+import type { Pod } from './models';
 import { podManifest, podStatus, type PodOptions, type PodState } from './pod-manifest';
 import { timestamp, type KubeObject } from './resources';
 import type { PodRuntime } from './runtime/pod-runtime';
@@ -46,7 +46,7 @@ export class Pods {
   }
 
   /** The pod is listed at once. Sessions to it wait for its apps to listen. */
-  async add(options: PodOptions): Promise<V1Pod> {
+  async add(options: PodOptions): Promise<Pod> {
     const pod = this.#register(options, 'Running');
     const started = this.#start(pod);
     const object = this.#publish(pod);
@@ -138,7 +138,7 @@ export class Pods {
     return pod;
   }
 
-  #publish({ options, state }: ManagedPod): V1Pod {
+  #publish({ options, state }: ManagedPod): Pod {
     const { namespace, name } = options;
     ensureNamespace(this.store, namespace);
     this.store.delete('pods', namespace, name);

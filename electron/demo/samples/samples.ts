@@ -1,4 +1,4 @@
-import type { V1ServicePort, V1ServiceSpec } from '@kubernetes/client-node';
+import type { ServicePort, ServiceSpec } from '../models';
 import type { Pods } from '../pods';
 import type { Store } from '../store';
 import { echo, jsonApi, metrics, redis, website } from './apps';
@@ -28,14 +28,14 @@ const WORKLOADS: Workload[] = [
   workload('Job', 'shop/reindex', [{ name: 'metrics', port: 9102, serve: metrics }]),
 ];
 
-const port = (name: string, number: number, targetPort: number | string = number, protocol = 'TCP'): V1ServicePort => ({
+const port = (name: string, number: number, targetPort: number | string = number, protocol = 'TCP'): ServicePort => ({
   name,
   port: number,
   targetPort,
   protocol,
 });
 
-const SERVICES: [namespace: string, name: string, spec: V1ServiceSpec][] = [
+const SERVICES: [namespace: string, name: string, spec: ServiceSpec][] = [
   ['default', 'web', { selector: { app: 'web' }, ports: [port('http', 80, 'http')] }],
   ['default', 'api', { selector: { app: 'api' }, ports: [port('http', 80, 3000), port('metrics', 9090)] }],
   ['default', 'cache', { selector: { app: 'cache' }, clusterIP: 'None', ports: [port('redis', 6379)] }],

@@ -1,6 +1,6 @@
-import type { V1OwnerReference } from '@kubernetes/client-node';
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { OwnerReference } from '../models';
 import { containerOf, type PodOptions } from '../pod-manifest';
 import { generateName, type Pods } from '../pods';
 import { typeNamed, type KubeObject } from '../resources';
@@ -47,8 +47,8 @@ function putController(
   store: Store,
   workload: Workload,
   labels: Record<string, string>,
-  owner?: V1OwnerReference,
-): V1OwnerReference {
+  owner?: OwnerReference,
+): OwnerReference {
   const { kind, name, namespace } = workload;
   const { metadata } = store.put<KubeObject>({
     kind,

@@ -1,0 +1,12 @@
+import type * as k8s from '@kubernetes/client-node';
+
+/** client-node declares its models as classes. The demo holds plain data of the same shape. */
+type Plain<T> = T extends Date ? T : T extends object ? { [Key in keyof T]: Plain<T[Key]> } : T;
+
+export type Container = Plain<k8s.V1Container>;
+export type ContainerStatus = Plain<k8s.V1ContainerStatus>;
+export type ObjectMeta = Plain<k8s.V1ObjectMeta>;
+export type OwnerReference = Plain<k8s.V1OwnerReference>;
+export type Pod = Plain<k8s.V1Pod>;
+export type ServicePort = Plain<k8s.V1ServicePort>;
+export type ServiceSpec = Plain<k8s.V1ServiceSpec>;
