@@ -22,7 +22,13 @@ function EmptyCatalog({ scope }: { scope: Scope }): ReactNode {
       </Placeholder>
     );
   }
-  if (status.phase !== 'live') return <Placeholder tone="busy" title={`Connecting to ${cluster}`} />;
+  if (status.phase !== 'live') {
+    return (
+      <Placeholder tone="busy" title={`Connecting to ${cluster}`}>
+        {status.phase === 'loading' && status.notice && <p>{status.notice}</p>}
+      </Placeholder>
+    );
+  }
   const showAll = (): void => send('catalog.setScope', { ...scope, namespace: null });
   return (
     <Placeholder

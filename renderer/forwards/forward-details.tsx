@@ -62,7 +62,7 @@ export function EventLog({ events }: { events: ForwardEvent[] }): ReactNode {
       {events.toReversed().map(({ at, level, message }, index) => (
         <li key={`${at}/${index}`}>
           <time className="mono muted">{formatTime(at)}</time>
-          {level === 'error' && <ToneIcon tone="bad" />}
+          <ToneIcon tone={level === 'error' ? 'bad' : 'neutral'} />
           {message}
         </li>
       ))}

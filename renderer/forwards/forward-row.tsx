@@ -1,4 +1,4 @@
-import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, ExternalLink, RotateCw, Square } from 'lucide-react';
+import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, CircleStop, ExternalLink, RotateCw } from 'lucide-react';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import type { BoundPort, ForwardState } from '../../shared/forward';
@@ -69,8 +69,14 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
     element.current?.scrollIntoView({ block: 'nearest' });
     element.current?.animate([{ background: 'var(--accent-soft)' }, {}], { duration: 1200, easing: 'ease-in' });
   }, [revealRequest]);
+  const failed = status.phase === 'failed';
+  useEffect(() => {
+    // The row has grown by its reason, which may now be out of view.
+    if (failed) element.current?.scrollIntoView({ block: 'nearest' });
+  }, [failed]);
   const { tone, word } = PHASES[status.phase];
-  const target = `${spec.target.kind} ${spec.target.name} port ${spec.ports.map(({ remote }) => remote).join(', ')}`;
+  const remotes = spec.ports.map(({ remote }) => remote).join(', ');
+  const target = `${spec.target.kind} ${spec.target.name} port ${remotes}`;
   const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
 
   return (
@@ -85,7 +91,7 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
         <span className="truncate" title={target}>
           <strong>{spec.target.name}</strong>{' '}
           <span className="muted">
-            {spec.target.kind} · {spec.ports.map(({ remote }) => remote).join(', ')}
+            {spec.target.kind} · {remotes}
           </span>
         </span>
         {exposed.length > 0 && (
@@ -103,20 +109,22 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
         <Status tone={tone}>{word}</Status>
       </span>
       <div className="forward-actions">
-        {spec.context === DEMO_CONTEXT && pod && (
-          <IconButton
-            icon={RotateCw}
-            label="Restart this pod"
-            onPress={() => send('demo.restartPod', { namespace: spec.namespace, name: pod })}
-          />
-        )}
-        <Button variant="quiet" icon={Square} onPress={() => send('forward.stop', { id })}>
+        <Button variant="quiet" icon={CircleStop} onPress={() => send('forward.stop', { id })}>
           Stop
         </Button>
       </div>
       <div className="forward-line muted">
         <Route forward={forward} />
-        {status.phase !== 'failed' && <Traffic forward={forward} />}
+        {spec.context === DEMO_CONTEXT && pod && (
+          <Button
+            variant="quiet"
+            icon={RotateCw}
+            onPress={() => send('demo.restartPod', { namespace: spec.namespace, name: pod })}
+          >
+            Restart this pod
+          </Button>
+        )}
+        {!failed && <Traffic forward={forward} />}
       </div>
       <Reason forward={forward} />
       <LastError forward={forward} />

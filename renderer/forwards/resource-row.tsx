@@ -26,7 +26,9 @@ function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): 
       </span>
       <span className="resource-ports">
         {note ? (
-          <span className="muted">{note}</span>
+          <span className="muted truncate" title={note}>
+            {note}
+          </span>
         ) : (
           ports.map((port, index) => (
             <PortButton

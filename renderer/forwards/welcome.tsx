@@ -32,13 +32,13 @@ export function Welcome(): ReactNode {
       title={problems.length > 0 ? 'No usable kubeconfig' : 'No clusters found'}
       actions={actions}
     >
-      <p>Fairlead reads the same kubeconfig as kubectl, and found no context in:</p>
+      <p>Fairlead looked for contexts where kubectl does:</p>
       {paths.map((path) => (
         <p key={path}>
           <code>{path}</code>
         </p>
       ))}
-      <p>Put one there, or try Fairlead on a demo cluster that runs on this computer.</p>
+      <p>Put a kubeconfig there, or try the demo cluster, which runs on this computer.</p>
     </Placeholder>
   );
 }
