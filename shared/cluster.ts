@@ -52,7 +52,8 @@ export interface Resource {
 
 export type CatalogStatus =
   | { phase: 'idle' }
-  | { phase: 'loading' }
+  /** `notice` is what a sign-in plugin says while it runs, such as a code to enter. */
+  | { phase: 'loading'; notice?: string }
   /** `unlisted` names the kinds that could not be listed while others could. */
   | { phase: 'live'; unlisted: { kind: TargetKind; problem: Problem }[] }
   /** Rows from before the failure stay listed. The catalog retries by itself. */

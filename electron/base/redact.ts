@@ -1,0 +1,12 @@
+const SECRETS: [RegExp, string][] = [
+  [/\b([a-z][a-z0-9+.-]{0,20}:\/\/)[^\s/?#]+@/gi, '$1***@'],
+  [/\beyJ[\w-]{8,}\.[\w-]+\.[\w-]*/g, '***'],
+  [/\b(k8s-aws-v1\.|ya29\.)[\w.-]+/g, '$1***'],
+  [/\b(Bearer|Basic) [\w.~+/=-]{12,}/g, '$1 ***'],
+  [/((?:token|password|secret|secret_?access_?key)["']?(?:=|": ?|: (?=\S{20}))["']?)[^\s"'&,]+/gi, '$1***'],
+  [/-----BEGIN [A-Z ]*PRIVATE KEY-----[^]*?(-----END [A-Z ]*-----|$)/g, '***'],
+];
+
+/** Hides what looks like a credential in text that another program wrote. */
+export const redact = (text: string): string =>
+  SECRETS.reduce((result, [pattern, replacement]) => result.replace(pattern, replacement), text);

@@ -1,0 +1,26 @@
+/** Decodes a text file as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  // Without a mark, UTF-16 shows as a zero beside the first character, which is ASCII in every format read here.
+  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
+  const even = Buffer.from(bytes.subarray(0, bytes.length & ~1));
+  const text = littleEndian
+    ? even.toString('utf16le')
+    : bigEndian
+      ? even.swap16().toString('utf16le')
+      : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+  return text.replace(/^\uFEFF+/, '');
+}
+
+/** Makes outside text fit for one line of a message or a terminal: no escape sequences, and a bounded length. */
+export function oneLine(text: string, limit = 500): string {
+  const flat = text
+    .slice(0, limit * 8)
+    .replace(/\p{Cc}\[[\d;]*[A-Za-z]/gu, '')
+    .replace(/[\p{Cc}\s]+/gu, ' ')
+    .trim();
+  return flat.length > limit ? `${flat.slice(0, limit)}…` : flat;
+}
+
+export const sentence = (text: string): string => (/[.!?…]$/.test(text) ? text : `${text}.`);

@@ -1,0 +1,85 @@
+import path from 'node:path';
+import { codeOf, Failure, messageOf } from '../../base/failure';
+import { asText, isRecord, parseJsonObject } from '../../base/json';
+import { run } from '../../base/process';
+import { redact } from '../../base/redact';
+import { decodeText, oneLine, sentence } from '../../base/text';
+import type { ExecConfig } from '../kubeconfig/profile';
+import { checkKeyPair, type MaterialSource } from './material';
+import type { Credential } from './renewable';
+
+export interface ExecHost {
+  env: NodeJS.ProcessEnv;
+  material: MaterialSource;
+  /** Whether there is a terminal that a plugin may use. */
+  interactive: boolean;
+  execTimeoutMs: number;
+  /** Takes what a running plugin says, such as a device code to enter. */
+  notify(text: string): void;
+}
+
+const failed = (message: string): Failure => new Failure('exec-plugin', message);
+
+async function execInfo(config: ExecConfig, host: ExecHost, interactive: boolean): Promise<string> {
+  const authority = config.cluster?.authority && (await host.material.authority(config.cluster.authority));
+  const cluster = config.cluster && {
+    ...config.cluster.details,
+    'certificate-authority-data': authority && Buffer.from(authority).toString('base64'),
+  };
+  return JSON.stringify({ kind: 'ExecCredential', apiVersion: config.apiVersion, spec: { cluster, interactive } });
+}
+
+/** Standard output holds the secret, so no message quotes it. */
+function readReply(output: string, config: ExecConfig, label: string): Credential {
+  const reply = parseJsonObject(output);
+  if (reply?.kind !== 'ExecCredential' || !isRecord(reply.status)) {
+    throw failed(`${label} did not print an ExecCredential. Run it in a terminal to see what it prints.`);
+  }
+  if (reply.apiVersion !== config.apiVersion) {
+    const version = oneLine(asText(reply.apiVersion) ?? 'no version', 60);
+    throw failed(`${label} answered with ${version}, but the kubeconfig asks for ${config.apiVersion}. Update either.`);
+  }
+  const { status } = reply;
+  const [token, cert, key] = [status.token, status.clientCertificateData, status.clientKeyData].map(asText);
+  if (!token && !(cert && key)) throw failed(`${label} gave neither a token nor a certificate and key. Sign in again.`);
+  const expiresAt = Date.parse(asText(status.expirationTimestamp) ?? '');
+  return {
+    authorization: token && `Bearer ${token.trim()}`,
+    pair: cert && key ? checkKeyPair({ cert, key }, `The reply of ${config.command}`, 'Its key') : undefined,
+    expiresAt: Number.isNaN(expiresAt) ? undefined : expiresAt,
+  };
+}
+
+export async function runExecPlugin(config: ExecConfig, host: ExecHost, signal: AbortSignal): Promise<Credential> {
+  const name = path.basename(config.command);
+  const label = `The sign-in plugin "${name}"`;
+  const interactive = host.interactive && config.interactiveMode !== 'Never';
+  if (config.interactiveMode === 'Always' && !interactive) {
+    throw failed(`${label} needs a terminal. Use "fairlead forward" in one, or set interactiveMode to IfAvailable.`);
+  }
+  let unfinishedLine = '';
+  const result = await run(config.command, config.args, {
+    env: { ...host.env, ...config.env, KUBERNETES_EXEC_INFO: await execInfo(config, host, interactive) },
+    timeoutMs: host.execTimeoutMs,
+    signal,
+    interactive,
+    onStderr(text) {
+      // Whole lines only: a secret that is split over two writes could not be recognised.
+      const lines = (unfinishedLine + text).split('\n');
+      unfinishedLine = lines.pop()?.slice(0, 16_384) ?? '';
+      const said = oneLine(redact(lines.join('\n')));
+      if (said) host.notify(`${name}: ${said}`);
+    },
+  }).catch((error: unknown) => {
+    const hint = codeOf(error) === 'program-not-found' ? (config.installHint ?? 'Install it.') : 'Check the file.';
+    throw failed(`The sign-in plugin ${messageOf(error)} ${oneLine(hint)}`);
+  });
+  if (result.exitCode === 0 && !result.killedFor) return readReply(decodeText(result.stdout), config, label);
+
+  const stderr = oneLine(redact(result.stderr).slice(-600), 600);
+  const outcome =
+    result.killedFor === 'timeout'
+      ? `did not finish in ${host.execTimeoutMs / 1000} s`
+      : `failed (exit ${result.exitCode})`;
+  throw failed(`${label} ${outcome}${stderr ? `: ${sentence(stderr)}` : '.'} Sign in from a terminal, then retry.`);
+}

@@ -1,0 +1,116 @@
+import type { ContextInfo, KubeconfigState } from '../../shared/cluster';
+import { Emitter } from '../base/emitter';
+import { Failure, toProblem } from '../base/failure';
+import { hostOf, isLoopbackHost } from '../base/network/proxy-env';
+import { Authenticator, type AuthHost } from './auth/authenticator';
+import { materialFromDisk } from './auth/material';
+import { Cluster } from './cluster';
+import { loadKubeconfig, type Kubeconfig } from './kubeconfig/load';
+import { resolveProfile, type Profile } from './kubeconfig/profile';
+
+export interface ClustersOptions extends Partial<AuthHost> {
+  paths: string[];
+}
+
+/** Long enough for a sign-in in the browser. */
+const EXEC_TIMEOUT_MS = 120_000;
+
+function profileOrFailure(config: Kubeconfig, name: string): Profile | Failure {
+  try {
+    return resolveProfile(config, name);
+  } catch (error) {
+    return Failure.from(toProblem(error));
+  }
+}
+
+/** Local clusters come back on a new port each time. Any other new address may be another cluster. */
+const isSameCluster = (before: string, now: string): boolean =>
+  before === now || [before, now].every((server) => isLoopbackHost(hostOf(new URL(server))));
+
+/** The user's contexts, and a Cluster for each one in use. */
+export class Clusters {
+  readonly #changed = new Emitter();
+  readonly onChange = this.#changed.on;
+  state: KubeconfigState;
+  readonly #host: AuthHost;
+  readonly #authenticator: Authenticator;
+  #paths: string[];
+  #profiles = new Map<string, Profile | Failure>();
+  readonly #inUse: { cluster: Cluster; server?: string }[] = [];
+  #loading = Promise.resolve();
+
+  constructor({ paths, ...host }: ClustersOptions) {
+    const defaults = {
+      env: process.env,
+      material: materialFromDisk,
+      interactive: false,
+      execTimeoutMs: EXEC_TIMEOUT_MS,
+    };
+    this.#paths = paths;
+    this.#host = { ...defaults, ...host };
+    this.#authenticator = new Authenticator(this.#host);
+    this.state = { loaded: false, paths, contexts: [], problems: [] };
+  }
+
+  /** Reads the files again. Loads run in turn, so that an older one never lands last. */
+  reload(): Promise<void> {
+    this.#loading = this.#loading.then(async () => this.#apply(await loadKubeconfig(this.#paths)));
+    return this.#loading;
+  }
+
+  addPath(path: string): Promise<void> {
+    this.#paths = [...new Set([...this.#paths, path])];
+    return this.reload();
+  }
+
+  /** A missing or broken context gives a Cluster too: its requests fail with the cause, until that is mended. */
+  get(context: string): Cluster {
+    const profile = this.#profileOf(context);
+    const server = profile instanceof Failure ? undefined : profile.server;
+    const known = this.#inUse.findLast(
+      (each) => each.cluster.context === context && (!server || !each.server || isSameCluster(each.server, server)),
+    );
+    if (known) return known.cluster;
+    const cluster = new Cluster(context, profile, this.#host, this.#authenticator);
+    this.#inUse.push({ cluster, server });
+    return cluster;
+  }
+
+  close(): void {
+    this.#authenticator.close();
+    for (const { cluster } of this.#inUse.splice(0)) cluster.close();
+  }
+
+  #profileOf(context: string): Profile | Failure {
+    const message = `The kubeconfig has no context "${context}". Add it, or choose another.`;
+    return this.#profiles.get(context) ?? new Failure('context-not-found', message);
+  }
+
+  #apply(config: Kubeconfig): void {
+    const profiles = new Map([...config.contexts.keys()].map((name) => [name, profileOrFailure(config, name)]));
+    // A file that is being edited must not take away the contexts that it gave a moment ago.
+    if (config.problems.size > 0) {
+      for (const [name, profile] of this.#profiles) {
+        if (!profiles.has(name) || profiles.get(name) instanceof Failure) profiles.set(name, profile);
+      }
+    }
+    this.#profiles = profiles;
+    const contexts = [...profiles].map(([name, profile]): ContextInfo => {
+      if (profile instanceof Failure) return { name, server: '', namespace: 'default', problem: toProblem(profile) };
+      return { name, server: profile.server, namespace: profile.namespace };
+    });
+    const problems = [...config.problems.values()];
+    this.state = { loaded: true, paths: this.#paths, contexts, currentContext: config.currentContext, problems };
+
+    for (const entry of this.#inUse) {
+      const { context } = entry.cluster;
+      const profile = this.#profileOf(context);
+      if (!(profile instanceof Failure) && !isSameCluster((entry.server ??= profile.server), profile.server)) {
+        // A forward that was started against staging must not follow its context's name into production.
+        const message = `Context "${context}" now points at ${profile.server}. Stop and start the forward to go there.`;
+        entry.cluster.configure(new Failure('cluster-changed', message));
+      } else entry.cluster.configure(profile);
+    }
+    this.#changed.emit();
+  }
+}

@@ -1,0 +1,185 @@
+import path from 'node:path';
+import type * as z from 'zod/mini';
+import { Failure } from '../../base/failure';
+import { parseProxyUrl } from '../../base/network/proxy-env';
+import type { Kubeconfig, RawEntry } from './load';
+import { clusterSchema, contextSchema, userSchema, type ClusterEntry, type UserEntry } from './schema';
+
+/** A certificate or key: a file, or base64 embedded in the kubeconfig. */
+export type Material = { file: string } | { data: string };
+
+export interface ExecConfig {
+  apiVersion: string;
+  command: string;
+  args: string[];
+  env: Record<string, string>;
+  installHint?: string;
+  interactiveMode: string;
+  /** Present when the plugin asked for `provideClusterInfo`. */
+  cluster?: { details: Record<string, unknown>; authority?: Material };
+}
+
+export interface OidcConfig {
+  issuer?: string;
+  clientId?: string;
+  clientSecret?: string;
+  idToken?: string;
+  refreshToken?: string;
+  authority?: Material;
+}
+
+export type SignIn =
+  | { kind: 'none' }
+  | { kind: 'token'; token: string }
+  | { kind: 'token-file'; file: string; fallback?: string }
+  | { kind: 'basic'; username: string; password: string }
+  | { kind: 'exec'; config: ExecConfig }
+  | { kind: 'oidc'; config: OidcConfig };
+
+/** All that one context says, checked and with absolute paths. It holds secrets, so it stays in the main process. */
+export interface Profile {
+  context: string;
+  namespace: string;
+  /** Without a trailing slash. It may end in a path prefix. */
+  server: string;
+  authority?: Material;
+  insecure: boolean;
+  serverName?: string;
+  proxyUrl?: string;
+  clientPair?: { cert: Material; key: Material };
+  signIn: SignIn;
+  impersonation: Record<string, string[]>;
+}
+
+const EXEC_VERSIONS = ['client.authentication.k8s.io/v1', 'client.authentication.k8s.io/v1beta1'];
+
+const invalid = (message: string): Failure => new Failure('invalid-kubeconfig', message);
+
+function check<T>(schema: z.ZodMiniType<T>, entry: RawEntry | undefined, label: string): T & { file: string } {
+  if (!entry) throw invalid(`The kubeconfig has no ${label}. Add it, or name another.`);
+  const result = schema.safeParse(entry.body);
+  if (result.success) return { ...result.data, file: entry.file };
+  const field = result.error.issues[0]?.path.join('.');
+  throw invalid(`In ${entry.file}, ${field ? `"${field}" of ` : ''}${label} has the wrong type. Mend it there.`);
+}
+
+const besides = (kubeconfig: string, file: string): string => path.resolve(path.dirname(kubeconfig), file);
+
+function material(kubeconfig: string, data: string | undefined, file: string | undefined): Material | undefined {
+  if (data) return { data };
+  return file ? { file: besides(kubeconfig, file) } : undefined;
+}
+
+function serverUrl(server: string | undefined, hasTls: boolean, label: string): string {
+  if (!server) throw invalid(`The kubeconfig's ${label} has no "server". Add its address.`);
+  const text = server.includes('://') ? server : `${hasTls ? 'https' : 'http'}://${server}`;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !['https:', 'http:'].includes(url.protocol)) {
+    throw invalid(`The "server" of ${label} is not an http(s) address. Mend it in the kubeconfig.`);
+  }
+  return url.origin + url.pathname.replace(/\/+$/, '');
+}
+
+function execConfig(user: UserEntry & { file: string }, cluster: ClusterEntry, authority?: Material): ExecConfig {
+  const { apiVersion = '', command, args, env, installHint, interactiveMode, provideClusterInfo } = user.exec ?? {};
+  if (!command) throw invalid(`An "exec" section in ${user.file} has no "command". Add the plugin's name.`);
+  if (!EXEC_VERSIONS.includes(apiVersion)) {
+    throw invalid(
+      `The "exec" section for ${command} needs apiVersion ${EXEC_VERSIONS.join(' or ')}. Update ${user.file}.`,
+    );
+  }
+  const details = {
+    server: cluster.server,
+    'tls-server-name': cluster['tls-server-name'],
+    'insecure-skip-tls-verify': cluster['insecure-skip-tls-verify'] || undefined,
+    'proxy-url': cluster['proxy-url'],
+    config: cluster.extensions?.find(({ name }) => name === 'client.authentication.k8s.io/exec')?.extension ?? null,
+  };
+  return {
+    apiVersion,
+    command: path.basename(command) === command ? command : besides(user.file, command),
+    args: args ?? [],
+    env: Object.fromEntries((env ?? []).map(({ name, value }) => [name, value ?? ''])),
+    installHint,
+    interactiveMode: interactiveMode ?? 'IfAvailable',
+    cluster: provideClusterInfo ? { details, authority } : undefined,
+  };
+}
+
+function oidcConfig({ 'auth-provider': provider, file }: UserEntry & { file: string }): OidcConfig {
+  if (provider?.name !== 'oidc') {
+    const plugin = { gcp: 'gke-gcloud-auth-plugin', azure: 'kubelogin' }[provider?.name ?? ''] ?? 'an exec plugin';
+    throw invalid(`Kubernetes has removed the "${provider?.name}" auth-provider. Switch ${file} to ${plugin}.`);
+  }
+  const config = provider.config ?? {};
+  return {
+    issuer: config['idp-issuer-url'],
+    clientId: config['client-id'],
+    clientSecret: config['client-secret'],
+    idToken: config['id-token'],
+    refreshToken: config['refresh-token'],
+    authority: material(file, config['idp-certificate-authority-data'], config['idp-certificate-authority']),
+  };
+}
+
+function signInOf(user: UserEntry & { file: string }, exec: () => ExecConfig | undefined): SignIn {
+  if (user.tokenFile) return { kind: 'token-file', file: besides(user.file, user.tokenFile), fallback: user.token };
+  if (user.token) return { kind: 'token', token: user.token.trim() };
+  if (user.username) return { kind: 'basic', username: user.username, password: user.password ?? '' };
+  if (user['auth-provider']) return { kind: 'oidc', config: oidcConfig(user) };
+  const config = exec();
+  return config ? { kind: 'exec', config } : { kind: 'none' };
+}
+
+function impersonationOf(user: UserEntry): Record<string, string[]> {
+  const escape = (key: string): string => encodeURIComponent(key).replace(/\(/g, '%28').replace(/\)/g, '%29');
+  const extras = Object.entries(user['as-user-extra'] ?? {});
+  const headers: [string, string[]][] = [
+    ['Impersonate-User', user.as ? [user.as] : []],
+    ['Impersonate-Uid', user['as-uid'] ? [user['as-uid']] : []],
+    ['Impersonate-Group', user['as-groups'] ?? []],
+    ...extras.map(([key, values]): [string, string[]] => [`Impersonate-Extra-${escape(key)}`, values]),
+  ];
+  const present = headers.filter(([, values]) => values.length > 0);
+  if (present.length > 0 && !user.as) throw invalid('The kubeconfig impersonates groups but no user. Add "as".');
+  return Object.fromEntries(present);
+}
+
+/** Throws a Failure that says what is wrong with this context. */
+export function resolveProfile(config: Kubeconfig, name: string): Profile {
+  const context = check(contextSchema, config.contexts.get(name), `context "${name}"`);
+  if (!context.cluster) throw invalid(`Context "${name}" names no cluster. Set its "cluster" in ${context.file}.`);
+  const label = `cluster "${context.cluster}"`;
+  const cluster = check(clusterSchema, config.clusters.get(context.cluster), label);
+  const userEntry = context.user ? config.users.get(context.user) : { file: context.file, body: {} };
+  const user = check(userSchema, userEntry, `user "${context.user}"`);
+
+  const authority = material(cluster.file, cluster['certificate-authority-data'], cluster['certificate-authority']);
+  const cert = material(user.file, user['client-certificate-data'], user['client-certificate']);
+  const key = material(user.file, user['client-key-data'], user['client-key']);
+  if (cert && !key) throw invalid(`User "${context.user}" has a client certificate but no key. Add "client-key".`);
+  const insecure = cluster['insecure-skip-tls-verify'];
+  if (insecure && authority) {
+    throw invalid(
+      `The kubeconfig's ${label} has both a certificate authority and insecure-skip-tls-verify. Remove one.`,
+    );
+  }
+  const server = serverUrl(cluster.server, Boolean(authority ?? cert) || insecure, label);
+  if (cluster['proxy-url']) parseProxyUrl(cluster['proxy-url'], `The "proxy-url" of ${label}`);
+
+  // As in kubectl: credentials never cross plain HTTP, and a static one makes the plugin needless.
+  const secure = server.startsWith('https:');
+  const exec = (): ExecConfig | undefined => (user.exec && !cert ? execConfig(user, cluster, authority) : undefined);
+  return {
+    context: name,
+    namespace: context.namespace ?? 'default',
+    server,
+    authority,
+    insecure,
+    serverName: cluster['tls-server-name'],
+    proxyUrl: cluster['proxy-url'],
+    clientPair: secure && cert && key ? { cert, key } : undefined,
+    signIn: secure ? signInOf(user, exec) : { kind: 'none' },
+    impersonation: impersonationOf(user),
+  };
+}
