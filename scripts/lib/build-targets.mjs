@@ -1,6 +1,7 @@
 import path from 'node:path';
 import react from '@vitejs/plugin-react';
 import { root } from './paths.mjs';
+import { trimKubernetesClient } from './trim-kubernetes-client.mjs';
 
 /** @import { InlineConfig, Rolldown } from 'vite' */
 
@@ -14,6 +15,7 @@ function nodeBundle(entry, output) {
   return {
     root,
     publicDir: false,
+    plugins: [trimKubernetesClient(path.join(root, 'electron', 'cluster', 'kinds.ts'))],
     ssr: { noExternal: true, target: 'node' },
     // These switch off the branches in which ws loads its optional native addons.
     define: { 'process.env.WS_NO_BUFFER_UTIL': 'true', 'process.env.WS_NO_UTF_8_VALIDATE': 'true' },
