@@ -44,6 +44,15 @@ function killTree(child: ChildProcess, ownGroup: boolean): void {
 
 /** Runs a program without a shell. It rejects only when the program cannot start; a kill takes its children too. */
 export function run(command: string, args: string[], options: RunOptions): Promise<RunResult> {
+  return supervise(command, args, options).catch((error: unknown) => {
+    // Only the code is shown: Node's message may quote an argument or a variable, and so a secret.
+    throw codeOf(error) === 'ENOENT'
+      ? new Failure('program-not-found', `"${command}" is not installed, or not on the PATH.`)
+      : new Failure('program-failed', `"${command}" could not be started (${codeOf(error) ?? 'no cause given'}).`);
+  });
+}
+
+function supervise(command: string, args: string[], options: RunOptions): Promise<RunResult> {
   const { env, cwd, timeoutMs, signal, maxOutputBytes = 1024 * 1024, interactive = false, onStderr } = options;
   return new Promise((resolve, reject) => {
     if (signal?.aborted)
@@ -84,11 +93,7 @@ export function run(command: string, args: string[], options: RunOptions): Promi
     });
     child.on('error', (error) => {
       release();
-      reject(
-        codeOf(error) === 'ENOENT'
-          ? new Failure('program-not-found', `"${command}" is not installed, or not on the PATH.`)
-          : new Failure('program-failed', `"${command}" could not be started (${codeOf(error) ?? error.message}).`),
-      );
+      reject(error);
     });
     child.on('exit', () => {
       clearTimeout(timer);

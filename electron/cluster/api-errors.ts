@@ -14,16 +14,21 @@ export interface Access {
 export function apiFailure(status: number, body: string, access: Access, context: string): Failure {
   const reply = parseJsonObject(body);
   const isPage = /^\s*</.test(body);
-  const said = oneLine(redact(asText(reply?.message) ?? (isPage ? '' : body)), 300);
+  const full = redact(asText(reply?.message) ?? (isPage ? '' : body));
+  const said = oneLine(full, 300);
   if (status === 401) {
     const message = `The cluster refused the credentials of context "${context}" (401). Sign in again, or renew them.`;
     return new Failure('unauthorized', message, status);
   }
   // The server's own words win: a tunnel is a GET, yet newer servers ask for `create` as well.
-  const [, verb, resource] = /cannot (\w+) resource "([^"]+)"/.exec(said) ?? [];
+  const [, verb, resource] = /cannot (\w{1,40}) resource "([\w./-]{1,200})"/.exec(full) ?? [];
   if (status === 403 && (verb || reply?.reason === 'Forbidden')) {
     const where = access.namespace && verb !== 'impersonate' ? `in namespace ${access.namespace}` : 'cluster-wide';
     const right = `"${verb ?? access.verb}" on ${resource ?? access.resource} ${where}`;
+    if (full.includes('User "system:anonymous"')) {
+      const message = `Context "${context}" is not signed in, so it lacks the right ${right} (403). Check its user.`;
+      return new Failure('forbidden', message, status);
+    }
     const detail = verb || !said ? '' : ` The cluster said: ${sentence(said)}`;
     return new Failure(
       'forbidden',

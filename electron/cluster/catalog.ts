@@ -45,7 +45,10 @@ export class Catalog {
         query: { kind, namespace: scope.namespace },
         project: (object) => toResource(kind, object),
         pollMs: POLL_MS,
-        onChange: () => this.#update(),
+        onChange: () => {
+          this.#notice = undefined;
+          this.#update();
+        },
       });
       this.#informers.set(kind, informer);
     }
@@ -94,6 +97,8 @@ export class Catalog {
     // A refusal is about one kind. Any other failure is about the whole cluster.
     const general = unlisted.find(({ problem }) => ![403, 404].includes(problem.httpStatus ?? 0));
     const failure = general ?? (unlisted.length === informers.length ? unlisted.at(-1) : undefined);
+    // A plugin that speaks after a failure is signing in again, and may be waiting for the user to enter a code.
+    if (general && this.#notice) return { phase: 'loading', notice: this.#notice };
     if (failure) return { phase: 'failed', problem: failure.problem };
     if (informers.some(([, { synced, trouble }]) => !synced && !trouble))
       return { phase: 'loading', notice: this.#notice };

@@ -1,5 +1,6 @@
 import type http from 'node:http';
 import type net from 'node:net';
+import { unlessAborted } from '../base/abort';
 import { Emitter } from '../base/emitter';
 import { Failure } from '../base/failure';
 import { readBody, send, type HttpReply } from '../base/network/http';
@@ -27,6 +28,8 @@ export interface Upgraded {
 }
 
 const SILENCE_MS = 30_000;
+/** A placeholder such as "x" or "admin" would blot out ordinary words. */
+const SHORTEST_SECRET = 8;
 const MAX_REFUSAL_BYTES = 64 * 1024;
 
 /** Go sends header values as UTF-8, and Node as Latin-1. A line break would start another header. */
@@ -35,6 +38,12 @@ function headerValue(text: string): string {
     throw new Failure('invalid-credentials', 'A token or user name holds a line break or control character. Mend it.');
   }
   return Buffer.from(text).toString('latin1');
+}
+
+/** A gateway may quote the token that it refuses, and an opaque one has no shape to be recognised by. */
+function withoutCredential(text: string, { authorization }: Credential): string {
+  const secret = authorization?.slice(authorization.indexOf(' ') + 1) ?? '';
+  return secret.length < SHORTEST_SECRET ? text : text.replaceAll(secret, '***');
 }
 
 /** One context's API server. It outlives reloads of the kubeconfig, and signs each request with what is current. */
@@ -118,7 +127,8 @@ export class Cluster {
     for (let renewed = false; ; renewed = true) {
       const profile = this.profile;
       if (profile instanceof Failure) throw profile;
-      const credential = await this.authenticator.credential(profile, this.#notify);
+      request.signal.throwIfAborted();
+      const credential = await unlessAborted(this.authenticator.credential(profile, this.#notify), request.signal);
       const route = await this.#routeFor(profile, credential);
       request.signal.throwIfAborted();
       const url = new URL(profile.server + request.path);
@@ -137,7 +147,7 @@ export class Cluster {
       if (reply.status < 300) return reply;
       const body = await readBody(reply.response, url.host, MAX_REFUSAL_BYTES).then(String, () => '');
       if (reply.status === 401 && !renewed && renewable?.refuse(credential)) continue;
-      throw apiFailure(reply.status, body, request.access, this.context);
+      throw apiFailure(reply.status, withoutCredential(body, credential), request.access, this.context);
     }
   }
 

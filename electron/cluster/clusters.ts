@@ -5,11 +5,12 @@ import { hostOf, isLoopbackHost } from '../base/network/proxy-env';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import { materialFromDisk } from './auth/material';
 import { Cluster } from './cluster';
-import { loadKubeconfig, type Kubeconfig } from './kubeconfig/load';
+import { loadKubeconfig, type Kubeconfig, type ParsedFiles } from './kubeconfig/load';
 import { resolveProfile, type Profile } from './kubeconfig/profile';
 
 export interface ClustersOptions extends Partial<AuthHost> {
-  paths: string[];
+  /** A promise holds back loading, for paths that depend on an environment which is still being read. */
+  paths: string[] | Promise<string[]>;
 }
 
 /** Long enough for a sign-in in the browser. */
@@ -34,7 +35,8 @@ export class Clusters {
   state: KubeconfigState;
   readonly #host: AuthHost;
   readonly #authenticator: Authenticator;
-  #paths: string[];
+  #paths: Promise<string[]>;
+  readonly #lastGood: ParsedFiles = new Map();
   #profiles = new Map<string, Profile | Failure>();
   readonly #inUse: { cluster: Cluster; server?: string }[] = [];
   #loading = Promise.resolve();
@@ -46,20 +48,23 @@ export class Clusters {
       interactive: false,
       execTimeoutMs: EXEC_TIMEOUT_MS,
     };
-    this.#paths = paths;
+    this.#paths = Promise.resolve(paths);
     this.#host = { ...defaults, ...host };
     this.#authenticator = new Authenticator(this.#host);
-    this.state = { loaded: false, paths, contexts: [], problems: [] };
+    this.state = { loaded: false, paths: Array.isArray(paths) ? paths : [], contexts: [], problems: [] };
   }
 
   /** Reads the files again. Loads run in turn, so that an older one never lands last. */
   reload(): Promise<void> {
-    this.#loading = this.#loading.then(async () => this.#apply(await loadKubeconfig(this.#paths)));
+    this.#loading = this.#loading.then(async () => {
+      const paths = await this.#paths;
+      this.#apply(await loadKubeconfig(paths, this.#lastGood), paths);
+    });
     return this.#loading;
   }
 
   addPath(path: string): Promise<void> {
-    this.#paths = [...new Set([...this.#paths, path])];
+    this.#paths = this.#paths.then((paths) => [...new Set([...paths, path])]);
     return this.reload();
   }
 
@@ -86,21 +91,15 @@ export class Clusters {
     return this.#profiles.get(context) ?? new Failure('context-not-found', message);
   }
 
-  #apply(config: Kubeconfig): void {
+  #apply(config: Kubeconfig, paths: string[]): void {
     const profiles = new Map([...config.contexts.keys()].map((name) => [name, profileOrFailure(config, name)]));
-    // A file that is being edited must not take away the contexts that it gave a moment ago.
-    if (config.problems.size > 0) {
-      for (const [name, profile] of this.#profiles) {
-        if (!profiles.has(name) || profiles.get(name) instanceof Failure) profiles.set(name, profile);
-      }
-    }
     this.#profiles = profiles;
     const contexts = [...profiles].map(([name, profile]): ContextInfo => {
       if (profile instanceof Failure) return { name, server: '', namespace: 'default', problem: toProblem(profile) };
       return { name, server: profile.server, namespace: profile.namespace };
     });
     const problems = [...config.problems.values()];
-    this.state = { loaded: true, paths: this.#paths, contexts, currentContext: config.currentContext, problems };
+    this.state = { loaded: true, paths, contexts, currentContext: config.currentContext, problems };
 
     for (const entry of this.#inUse) {
       const { context } = entry.cluster;

@@ -12,7 +12,7 @@ export const isReady = (pod: V1Pod): boolean =>
 
 /** The word that `kubectl get pods` shows, near enough. */
 export function podStatus(pod: V1Pod): string {
-  const { phase = 'Pending', reason, initContainerStatuses, containerStatuses } = pod.status ?? {};
+  const { phase = 'Pending', reason, initContainerStatuses, containerStatuses } = { ...pod.status };
   if (phase === 'Succeeded') return 'Completed';
   if (pod.metadata?.deletionTimestamp) return 'Terminating';
   const stuck = [...(initContainerStatuses ?? []), ...(containerStatuses ?? [])]

@@ -14,7 +14,7 @@ function workload(template: V1PodTemplateSpec | undefined, ready = 0, wanted = 1
 
 const DETAILS: { [K in TargetKind]: (object: Models[K]) => Details | undefined } = {
   service(service) {
-    const { ports = [], type = 'ClusterIP', clusterIP } = service.spec ?? {};
+    const { ports = [], type = 'ClusterIP', clusterIP } = { ...service.spec };
     return {
       ports: ports.map(({ port, name, protocol = 'TCP' }) => ({ port, name, protocol })),
       status: clusterIP === 'None' ? 'Headless' : type,
@@ -54,7 +54,7 @@ const DETAILS: { [K in TargetKind]: (object: Models[K]) => Details | undefined }
 };
 
 export function toResource<K extends TargetKind>(kind: K, object: Models[K]): Resource | undefined {
-  const { name = '', namespace = '' } = object.metadata ?? {};
+  const { name = '', namespace = '' } = { ...object.metadata };
   const details = DETAILS[kind](object);
   return details && { id: `${kind}/${namespace}/${name}`, kind, namespace, name, ...details };
 }

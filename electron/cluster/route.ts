@@ -36,10 +36,14 @@ export class Route {
     const proxy = profile.proxyUrl ? parseProxyUrl(profile.proxyUrl, 'proxy-url') : proxyFromEnvironment(url, env);
     if (url.protocol === 'http:') return new Route({ url, proxy });
     const ca = authority ?? (profile.insecure ? [] : await systemAuthorities(env));
+    const verify = !profile.insecure;
+    // kubectl checks an https proxy as it does the server. Users expect the computer's authorities to count too.
+    const proxyCa = proxy?.protocol === 'https:' ? [...(await systemAuthorities(env)), ca].flat() : undefined;
     try {
       // Go trusts any certificate in the bundle, an intermediate too.
       const context = tls.createSecureContext({ ca, ...pair, allowPartialTrustChain: true });
-      return new Route({ url, proxy, tls: { context, verify: !profile.insecure, serverName: profile.serverName } });
+      const proxyTls = proxyCa && { context: tls.createSecureContext({ ca: proxyCa }), verify };
+      return new Route({ url, proxy, proxyTls, tls: { context, verify, serverName: profile.serverName } });
     } catch (error) {
       const message = `The certificates of context "${profile.context}" are unusable (${messageOf(error)}). Renew them.`;
       throw new Failure('invalid-credentials', message);

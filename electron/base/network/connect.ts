@@ -10,6 +10,8 @@ import { systemAuthorities } from './system-trust';
 export interface Endpoint {
   url: URL;
   proxy?: URL;
+  /** How an https proxy is checked. By default, against the authorities that this computer trusts. */
+  proxyTls?: Endpoint['tls'];
   /** Present for a TLS connection. */
   tls?: { context: tls.SecureContext; verify: boolean; serverName?: string };
 }
@@ -29,7 +31,7 @@ type Own = <S extends net.Socket>(socket: S) => S;
 
 async function open(endpoint: Endpoint, options: ConnectOptions, own: Own, signal: AbortSignal): Promise<net.Socket> {
   const host = hostOf(endpoint.url);
-  const tunnel = endpoint.proxy && (await openTunnel(endpoint.proxy, endpoint.url, own, signal));
+  const tunnel = endpoint.proxy && (await openTunnel(endpoint.proxy, endpoint, own, signal));
   const direct = { host, port: portOf(endpoint.url), onread: options.onread, lookup: options.lookup };
   if (!endpoint.tls) {
     if (tunnel) return tunnel;
@@ -53,9 +55,19 @@ async function open(endpoint: Endpoint, options: ConnectOptions, own: Own, signa
   return socket;
 }
 
-async function openTunnel(proxy: URL, target: URL, own: Own, signal: AbortSignal): Promise<net.Socket> {
-  const context = proxy.protocol === 'https:' && tls.createSecureContext({ ca: await systemAuthorities(process.env) });
-  const endpoint = { url: proxy, tls: context ? { context, verify: true } : undefined };
+async function openTunnel(
+  proxy: URL,
+  { url: target, proxyTls }: Endpoint,
+  own: Own,
+  signal: AbortSignal,
+): Promise<net.Socket> {
+  const endpoint: Endpoint = { url: proxy };
+  if (proxy.protocol === 'https:') {
+    endpoint.tls = proxyTls ?? {
+      context: tls.createSecureContext({ ca: await systemAuthorities(process.env) }),
+      verify: true,
+    };
+  }
   const socket = await open(endpoint, {}, own, signal).catch((error: unknown) => {
     throw explainNetworkError(error, `the proxy ${proxy.host}`);
   });

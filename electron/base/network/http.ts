@@ -1,6 +1,6 @@
 import http from 'node:http';
 import type net from 'node:net';
-import { Failure } from '../failure';
+import { codeOf, Failure } from '../failure';
 import { explainNetworkError, unreachable } from './errors';
 
 export interface HttpRequest {
@@ -42,7 +42,12 @@ export function send(via: net.Socket | http.Agent, request: HttpRequest): Promis
         (answer ?? outgoing).destroy(unreachable(url.host, `it was silent for ${Math.round(silenceMs / 1000)} s`));
       })
       .on('close', () => signal?.removeEventListener('abort', abort))
-      .on('error', (error) => reject(explainNetworkError(error, url.host)))
+      .on('error', (error) => {
+        // The server may close a kept connection just as it is used again. A GET is safe to repeat.
+        const stale = outgoing.reusedSocket && !answer && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
+        if (stale && outgoing.method === 'GET' && !signal?.aborted) resolve(send(via, request));
+        else reject(explainNetworkError(error, url.host));
+      })
       .on('response', (response) => {
         answer = response.on('error', () => {});
         resolve({ status: response.statusCode ?? 0, response });

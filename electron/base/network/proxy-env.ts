@@ -38,6 +38,7 @@ function exempts(entry: string, host: string, port: number): boolean {
   const [, name = entry, onlyPort] = isIP(entry) ? [] : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(entry) ?? []);
   if (onlyPort && Number(onlyPort) !== port) return false;
   if (isIP(name)) return inSubnet(host, name);
+  if (isIP(host)) return false;
   const domain = name.replace(/^\*(?=\.)/, '');
   return domain.startsWith('.') ? host.endsWith(domain) : host === domain || host.endsWith(`.${domain}`);
 }

@@ -14,7 +14,8 @@ const readOrNothing = (path: string | undefined): Promise<string> =>
 /** Node 22.15 and later can read the macOS and Windows stores. */
 function fromSystemStore(): string[] {
   const read: unknown = Reflect.get(tls, 'getCACertificates');
-  const found: unknown = typeof read === 'function' && process.platform !== 'linux' ? read('system') : [];
+  const found: unknown =
+    typeof read === 'function' && process.platform !== 'linux' ? Reflect.apply(read, tls, ['system']) : [];
   return Array.isArray(found) ? found.filter((each) => typeof each === 'string') : [];
 }
 

@@ -77,9 +77,11 @@ export async function runExecPlugin(config: ExecConfig, host: ExecHost, signal: 
   if (result.exitCode === 0 && !result.killedFor) return readReply(decodeText(result.stdout), config, label);
 
   const stderr = oneLine(redact(result.stderr).slice(-600), 600);
-  const outcome =
-    result.killedFor === 'timeout'
-      ? `did not finish in ${host.execTimeoutMs / 1000} s`
-      : `failed (exit ${result.exitCode})`;
+  const outcome = {
+    timeout: `did not finish in ${host.execTimeoutMs / 1000} s`,
+    'too-large': 'printed far more than a credential',
+    cancelled: 'was stopped',
+    exited: result.exitCode === null ? 'was killed' : `failed (exit ${result.exitCode})`,
+  }[result.killedFor ?? 'exited'];
   throw failed(`${label} ${outcome}${stderr ? `: ${sentence(stderr)}` : '.'} Sign in from a terminal, then retry.`);
 }

@@ -1,5 +1,5 @@
 import os from 'node:os';
-import { LineCounter, parseDocument } from 'yaml';
+import { isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import type { Problem } from '../../../shared/problem';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import { isRecord, parseJsonObject } from '../../base/json';
@@ -21,34 +21,61 @@ export interface Kubeconfig {
   problems: Map<string, Problem>;
 }
 
+/** What each file held when it could last be read. */
+export type ParsedFiles = Map<string, Record<string, unknown>>;
+
 const SECTIONS = { contexts: 'context', clusters: 'cluster', users: 'user' } as const;
+
+const PASTING_FAULTS: [RegExp, string][] = [
+  [/^```/, 'a Markdown fence'],
+  [/\u00A0/, 'a no-break space'],
+  [/^\s*\/[/*]/, 'a comment that does not start with #'],
+];
 
 const nameOf = (value: unknown): string | undefined =>
   (typeof value === 'string' && value !== '') || typeof value === 'number' ? String(value) : undefined;
 
+/** Outside extensions a kubeconfig has no numbers, so `007` and `1.10` are names and must keep their spelling. */
+function keepNumbersAsWritten(document: Document): void {
+  visit(document, {
+    Pair: (_, { key }) => (isScalar(key) && key.value === 'extension' ? visit.SKIP : undefined),
+    Scalar(_, node) {
+      if (typeof node.value === 'number') node.value = node.source ?? node.value;
+    },
+  });
+}
+
 function parse(text: string, file: string): Record<string, unknown> {
   const invalid = (what: string): Failure => new Failure('invalid-kubeconfig', `${file} ${what}`);
+  const lines = text.split(/\r\n?|\n/);
+  // The code page cannot be told, and a guess would change a name. In a comment it does no harm.
+  const garbled = lines.findIndex((line) => line.replace(/(^|\s)#.*/, '').includes('\uFFFD'));
+  if (garbled >= 0) throw invalid(`is not UTF-8 at line ${garbled + 1}. Save it as UTF-8.`);
   let root: unknown = parseJsonObject(text);
   if (!root) {
     const lineCounter = new LineCounter();
     const options = { lineCounter, prettyErrors: false, uniqueKeys: false, merge: true, logLevel: 'silent' } as const;
-    const document = parseDocument(text.replace(/\r\n?/g, '\n'), options);
+    const document = parseDocument(lines.join('\n'), options);
     // As kubectl does, read the first document. The parser's own messages may quote a token, so they are left out.
     const error = document.errors.find(({ code }) => code !== 'MULTIPLE_DOCS');
     if (error) {
       const { line } = lineCounter.linePos(error.pos[0]);
-      throw invalid(
-        `is not valid YAML at line ${line} (${error.code.toLowerCase().replaceAll('_', ' ')}). Mend that line.`,
-      );
+      const pasted = PASTING_FAULTS.find(([pattern]) => pattern.test(lines[line - 1] ?? ''))?.[1];
+      const cause = pasted ?? error.code.toLowerCase().replaceAll('_', ' ');
+      throw invalid(`is not valid YAML at line ${line} (${cause}). Mend that line.`);
     }
     try {
+      keepNumbersAsWritten(document);
       root = document.toJS() ?? {};
     } catch {
       throw invalid('has a YAML alias that is undefined or expands too far. Write the values out.');
     }
   }
   const sections = ['apiVersion', 'kind', 'current-context', 'preferences', ...Object.keys(SECTIONS)];
-  if (!isRecord(root) || (root.kind ?? 'Config') !== 'Config') throw invalid('is not a kubeconfig. Check the path.');
+  if (!isRecord(root)) throw invalid('is not a kubeconfig. Check the path.');
+  if ((root.kind || 'Config') !== 'Config') {
+    throw invalid('is not a kubeconfig: its "kind" is not exactly "Config". Check the path, or mend that line.');
+  }
   const keys = Object.keys(root);
   if (keys.length > 0 && !keys.some((key) => sections.includes(key))) {
     throw invalid('is not a kubeconfig: it has no "contexts", "clusters" or "users". Check the path.');
@@ -69,15 +96,20 @@ function mergeInto(config: Kubeconfig, root: Record<string, unknown>, file: stri
   }
 }
 
-/** Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them. */
-export async function loadKubeconfig(paths: string[]): Promise<Kubeconfig> {
+/**
+ * Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them.
+ * A file that is broken, perhaps in the middle of an edit, counts with what `lastGood` remembers of it.
+ */
+export async function loadKubeconfig(paths: string[], lastGood: ParsedFiles = new Map()): Promise<Kubeconfig> {
   const config: Kubeconfig = { contexts: new Map(), clusters: new Map(), users: new Map(), problems: new Map() };
   for (const file of paths.filter((each) => each !== os.devNull)) {
     try {
-      mergeInto(config, parse(decodeText(await readUserFile(file)), file), file);
+      lastGood.set(file, parse(decodeText(await readUserFile(file)), file));
     } catch (error) {
-      if (codeOf(error) !== 'file-not-found') config.problems.set(file, toProblem(error));
+      if (codeOf(error) === 'file-not-found') lastGood.delete(file);
+      else config.problems.set(file, toProblem(error));
     }
+    mergeInto(config, lastGood.get(file) ?? {}, file);
   }
   return config;
 }

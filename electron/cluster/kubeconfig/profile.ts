@@ -151,7 +151,9 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
   if (!context.cluster) throw invalid(`Context "${name}" names no cluster. Set its "cluster" in ${context.file}.`);
   const label = `cluster "${context.cluster}"`;
   const cluster = check(clusterSchema, config.clusters.get(context.cluster), label);
-  const userEntry = context.user ? config.users.get(context.user) : { file: context.file, body: {} };
+  // Over plain HTTP, as to `kubectl proxy`, no credentials are sent, so kubectl does not miss a user that is absent.
+  const nobody = !context.user || cluster.server?.startsWith('http:') ? { file: context.file, body: {} } : undefined;
+  const userEntry = config.users.get(context.user ?? '') ?? nobody;
   const user = check(userSchema, userEntry, `user "${context.user}"`);
 
   const authority = material(cluster.file, cluster['certificate-authority-data'], cluster['certificate-authority']);
