@@ -1,3 +1,4 @@
+import { adoptLoginEnvironment } from './base/login-environment';
 import { Catalog } from './cluster/catalog';
 import { Clusters } from './cluster/clusters';
 import { kubeconfigPaths } from './cluster/kubeconfig/paths';
@@ -7,7 +8,11 @@ import { launchModeOf } from './shell/launch-mode';
 import { runShell } from './shell/shell';
 
 const launchMode = launchModeOf(process.argv);
-const clusters = new Clusters({ paths: launchMode === 'demo-only' ? [] : kubeconfigPaths(process.env) });
+// The window opens meanwhile. Only the kubeconfig waits, and with it every sign-in plugin.
+const environmentReady = adoptLoginEnvironment(process.env);
+const clusters = new Clusters({
+  paths: launchMode === 'demo-only' ? [] : environmentReady.then(() => kubeconfigPaths(process.env)),
+});
 
 runShell(launchMode, {
   clusters,
