@@ -1,0 +1,21 @@
+import type { ForwardEvent, ForwardState } from '../../shared/forward';
+import { oneLine } from '../base/text';
+
+/** kubectl's lines, which scripts parse. */
+export const forwardingLines = ({ ports }: ForwardState): string =>
+  ports
+    .flatMap(({ addresses, local, podPort, remote }) =>
+      addresses.map((ip) => `Forwarding from ${ip.includes(':') ? `[${ip}]` : ip}:${local} -> ${podPort ?? remote}\n`),
+    )
+    .join('');
+
+export const say = (text: string): void => void process.stderr.write(`${oneLine(text, 2000)}\n`);
+
+/** Returns a function that prints the events of a forward that came after `seen`, each once. */
+export function eventPrinter(seen: ForwardEvent[], prefix = ''): (state: ForwardState) => void {
+  let printed = new Set(seen);
+  return ({ events }) => {
+    for (const event of events) if (!printed.has(event)) say(prefix + event.message);
+    printed = new Set(events);
+  };
+}

@@ -1,0 +1,186 @@
+import type net from 'node:net';
+import type { Problem } from '../../../shared/problem';
+import type { Channel, ChannelEnd, ChannelHandler } from '../session/channel';
+import type { Session } from '../session/session';
+import type { Candidate } from '../target/candidate';
+import { BatchWriter, bytesHeldByWriters } from '../transport/batch-writer';
+import { explainEnd } from './verdict';
+
+export interface ConnectionOwner {
+  /** Asks for a call to `attach`, now or when there is a pod and a link. */
+  wait(connection: Connection): void;
+  /** Whether the failure proves that this pod never got the bytes, and another may take them. */
+  mayRetry(problem: Problem, pod: Candidate): boolean;
+  /** Why there is no pod or link to use. */
+  obstacle(): Problem;
+  failed(problem: Problem): void;
+  moved(sent: number, received: number): void;
+  closed(connection: Connection): void;
+}
+
+/** The first bytes are kept until the pod answers, so that they can go to another pod if this one never got them. */
+const MAX_KEPT_BYTES = 64 * 1024;
+/** What a slow reader may have waiting before its session is paused, while all writers together hold little. */
+const MAX_BACKLOG_BYTES = 2 * 1024 * 1024;
+const SHARED_BUDGET_BYTES = 32 * 1024 * 1024;
+const TIGHT_BACKLOG_BYTES = 64 * 1024;
+const RETRY_PAUSE_MS = 100;
+/** Closing with the client's bytes unread would reset it, and could cost it the end of the reply. */
+const LINGER_MS = 5000;
+
+/** One local client, from its accept to its close. */
+export class Connection implements ChannelHandler {
+  readonly #writer: BatchWriter;
+  #route: { channel: Channel; port: number; pod: Candidate } | undefined;
+  /** All that the client has sent, or undefined once that cannot be sent again. */
+  #kept: Buffer[] | undefined = [];
+  #keptBytes = 0;
+  #clientEnded = false;
+  #gotReply = false;
+  #stalled = false;
+  #finished = false;
+  #retries = 0;
+  readonly #deadline: number;
+  #timer: NodeJS.Timeout | undefined;
+  #firstTurn: NodeJS.Immediate | undefined;
+
+  constructor(
+    private readonly socket: net.Socket,
+    /** Which port of the forward it came to. */
+    readonly portIndex: number,
+    private readonly owner: ConnectionOwner,
+    waitMs: number,
+  ) {
+    this.#deadline = performance.now() + waitMs;
+    this.#writer = new BatchWriter(socket, () => this.#setStalled(this.#stalled && this.#isBehind()));
+    socket
+      .on('data', (bytes: Buffer) => this.#fromClient(bytes))
+      .on('end', () => {
+        this.#clientEnded = true;
+        this.#route?.channel.end();
+      })
+      .on('error', () => {})
+      .on('close', () => {
+        this.#stopWaiting();
+        this.#route?.channel.reset();
+        owner.closed(this);
+      });
+    // The client's first bytes are read in the next turn of the loop. Waiting for it lets them leave with the opening.
+    this.#firstTurn = setImmediate(() => (this.#firstTurn = setImmediate(() => this.#wait())));
+  }
+
+  attach(session: Session, port: number, pod: Candidate): void {
+    this.#stopWaiting();
+    const channel = session.connect(port, this);
+    this.#route = { channel, port, pod };
+    const room = (this.#kept ?? []).map((bytes) => channel.write(bytes)).at(-1) ?? true;
+    if (this.#keptBytes > MAX_KEPT_BYTES) this.#kept = undefined;
+    if (this.#clientEnded) channel.end();
+    if (room) this.socket.resume();
+    else this.socket.pause();
+  }
+
+  /** Resets the client, so that it cannot take a cut-off reply for a whole one. */
+  abort(): void {
+    this.#finished = true;
+    this.#stopWaiting();
+    if (this.socket.destroyed) return;
+    // A socket that is already shutting down cannot be reset.
+    if (this.socket.writableEnded) this.socket.destroy();
+    else this.socket.resetAndDestroy();
+  }
+
+  data(bytes: Buffer): void {
+    this.#kept = undefined;
+    this.#gotReply = true;
+    this.#writer.write(bytes);
+    this.owner.moved(0, bytes.length);
+    if (!this.#stalled && this.#isBehind()) this.#setStalled(true);
+  }
+
+  drain(): void {
+    this.socket.resume();
+  }
+
+  ended(end: ChannelEnd): void {
+    const route = this.#route;
+    if (!route) return;
+    this.#route = undefined;
+    const problem = explainEnd(end, route.port, route.pod.name);
+    if (problem && this.#mayTryAgain(end, problem, route.pod)) {
+      this.#timer = setTimeout(() => this.#wait(), Math.min(RETRY_PAUSE_MS * this.#retries++, 1000));
+      return;
+    }
+    this.#finished = true;
+    this.socket.resume();
+    if (problem) this.owner.failed(problem);
+    if (end.kind === 'stalled') return this.abort();
+    // An app may answer and close without reading the rest, as with an HTTP 413. That answer is whole.
+    const whole = !problem || (problem.code === 'closed-early' && this.#gotReply);
+    this.#writer.whenFlushed(() => (whole ? this.#closeGently() : this.abort()));
+  }
+
+  #mayTryAgain(end: ChannelEnd, problem: Problem, pod: Candidate): boolean {
+    const provenUnseen = this.owner.mayRetry(problem, pod);
+    const nothingSent = this.#keptBytes === 0 && (end.kind === 'lost' || end.kind === 'unanswered');
+    return this.#kept !== undefined && (provenUnseen || nothingSent) && performance.now() < this.#deadline;
+  }
+
+  #wait(): void {
+    this.#stopWaiting();
+    this.owner.wait(this);
+    if (this.#route) return;
+    this.#timer = setTimeout(
+      () => {
+        const { code, message } = this.owner.obstacle();
+        this.owner.failed({ code, message: `A connection gave up waiting. ${message}` });
+        this.abort();
+      },
+      Math.max(0, this.#deadline - performance.now()),
+    );
+  }
+
+  #stopWaiting(): void {
+    clearTimeout(this.#timer);
+    clearImmediate(this.#firstTurn);
+    this.#firstTurn = undefined;
+  }
+
+  /** Whether it still wants a channel. */
+  get waiting(): boolean {
+    return !this.#route && !this.#finished && !this.socket.destroyed;
+  }
+
+  #fromClient(bytes: Buffer): void {
+    if (this.#finished) return;
+    this.owner.moved(bytes.length, 0);
+    this.#kept?.push(bytes);
+    this.#keptBytes += bytes.length;
+    const full = this.#keptBytes > MAX_KEPT_BYTES;
+    if (this.#route) {
+      if (full) this.#kept = undefined;
+      if (!this.#route.channel.write(bytes)) this.socket.pause();
+      return;
+    }
+    if (full) this.socket.pause();
+    if (this.#firstTurn) this.#wait();
+  }
+
+  #isBehind(): boolean {
+    return (
+      this.#writer.backlog > (bytesHeldByWriters() > SHARED_BUDGET_BYTES ? TIGHT_BACKLOG_BYTES : MAX_BACKLOG_BYTES)
+    );
+  }
+
+  #setStalled(stalled: boolean): void {
+    if (stalled === this.#stalled) return;
+    this.#stalled = stalled;
+    this.#route?.channel.setStalled(stalled);
+  }
+
+  #closeGently(): void {
+    if (this.socket.destroyed) return;
+    this.socket.end();
+    if (!this.#clientEnded) this.#timer = setTimeout(() => this.socket.destroy(), LINGER_MS);
+  }
+}

@@ -1,0 +1,175 @@
+import type { Problem } from '../../../shared/problem';
+import { dataHeader, ResetStatus, rstStream } from '../spdy/frames';
+import type { Seat } from './lanes';
+
+export type ChannelEnd =
+  | { kind: 'closed' }
+  /** The runtime's own words, from the error stream. Empty when it reset the streams without any. */
+  | { kind: 'error'; text: string }
+  | { kind: 'lost'; cause: Problem }
+  | { kind: 'unanswered' }
+  /** Its reader held up the session's other connections for too long. */
+  | { kind: 'stalled' };
+
+export interface ChannelHandler {
+  /** `bytes` is valid only during the call. */
+  data(bytes: Buffer): void;
+  /** Writing may go on. */
+  drain(): void;
+  ended(end: ChannelEnd): void;
+}
+
+/** What a channel needs of its session. */
+export interface ChannelHost {
+  readonly roundTripMs: number;
+  send(frame: Buffer): void;
+  /** Returns whether there is room for more. If not, the channel's handler hears `drain` later. */
+  upload(channel: Channel, header: Buffer, payload: Buffer): boolean;
+  setStalled(channel: Channel, stalled: boolean): void;
+  movesBulk(channel: Channel): void;
+  /** `unread` says that bytes of ours may lie at the runtime with nobody to read them. */
+  remove(channel: Channel, unread: boolean): void;
+}
+
+const MAX_FRAME_BYTES = 32 * 1024;
+const MAX_ERROR_BYTES = 8 * 1024;
+/** The error stream ends right behind the data stream. This only covers a peer that leaves it open. */
+const VERDICT_WAIT_MS = 1000;
+/** Once one direction ends, containerd gives the other this long. */
+const RUNTIME_GRACE_MS = 1000;
+/** A channel that moves this much within the window is a bulk transfer. */
+const BULK_BYTES = 128 * 1024;
+export const BULK_WINDOW_MS = 2000;
+
+/** One local connection's pair of streams: data both ways, and the runtime's verdict. */
+export class Channel {
+  readonly openedAt = performance.now();
+  /** Whether the runtime has accepted the streams. That says nothing yet about the pod's port. */
+  answered = false;
+  /** When bytes were last sent, or 0. */
+  lastSentAt = 0;
+  #awaitsReply = false;
+  #moved = 0;
+  #movedSince = this.openedAt;
+  #sentFin = false;
+  #dataEnded = false;
+  #errorEnded = false;
+  #wasReset = false;
+  #errorText = Buffer.alloc(0);
+  #verdictTimer: NodeJS.Timeout | undefined;
+  #done = false;
+
+  constructor(
+    readonly seat: Seat,
+    readonly handler: ChannelHandler,
+    private readonly host: ChannelHost,
+  ) {}
+
+  /** Whether the runtime has sent all that it will. */
+  get complete(): boolean {
+    return this.#dataEnded;
+  }
+
+  /** Whether it has asked for something and heard nothing since. */
+  get waiting(): boolean {
+    return this.#awaitsReply || !this.answered;
+  }
+
+  /** Returns false when the writer should wait for `drain`. */
+  write(bytes: Buffer): boolean {
+    // Bytes sent after the runtime's FIN would never be read, and would block one of its workers.
+    if (this.#dataEnded || this.#done) return true;
+    this.lastSentAt = performance.now();
+    this.#awaitsReply = true;
+    let room = true;
+    for (let offset = 0; offset < bytes.length; offset += MAX_FRAME_BYTES) {
+      const payload = bytes.length <= MAX_FRAME_BYTES ? bytes : bytes.subarray(offset, offset + MAX_FRAME_BYTES);
+      room = this.host.upload(this, dataHeader(this.seat.dataId, payload.length), payload);
+    }
+    this.#count(bytes.length);
+    return room;
+  }
+
+  /** Half-closes: the pod's reply can still come. */
+  end(): void {
+    if (this.#sentFin || this.#done) return;
+    this.#sentFin = true;
+    this.host.send(dataHeader(this.seat.dataId, 0, true));
+  }
+
+  /** Says that the reader is behind. The protocol has no flow control, so that stops the whole session. */
+  setStalled(stalled: boolean): void {
+    if (!this.#done) this.host.setStalled(this, stalled);
+  }
+
+  /** Ends the channel at once. Its handler hears of that only if `end` is given. */
+  reset(end?: ChannelEnd): void {
+    if (this.#done) return;
+    this.host.send(rstStream(this.seat.dataId, ResetStatus.cancel));
+    this.host.send(rstStream(this.seat.errorId, ResetStatus.cancel));
+    // With no verdict to come, bytes that got no reply may have met a refused port.
+    this.#finish(end, this.#awaitsReply && performance.now() - this.lastSentAt < this.#inFlightMs);
+  }
+
+  receive(streamId: number, piece: Buffer, fin: boolean): void {
+    if (streamId === this.seat.errorId) {
+      if (piece.length > 0) {
+        const kept = Math.min(MAX_ERROR_BYTES, this.#errorText.length + piece.length);
+        this.#errorText = Buffer.concat([this.#errorText, piece], kept);
+      }
+    } else if (piece.length > 0 && !this.#dataEnded) {
+      this.#awaitsReply = false;
+      this.#count(piece.length);
+      this.handler.data(piece);
+    }
+    if (fin) this.streamEnded(streamId, false);
+  }
+
+  streamEnded(streamId: number, byReset: boolean): void {
+    if (this.#done) return;
+    if (streamId === this.seat.errorId) this.#errorEnded = true;
+    else this.#dataEnded = true;
+    // A reset in place of a reply is a refusal. Later, the runtime uses it for an ordinary close too.
+    if (byReset && !this.answered) this.#wasReset = true;
+    const failed = this.#wasReset || this.#errorText.length > 0;
+    if (this.#dataEnded && this.#errorEnded) this.#conclude();
+    else if (this.#dataEnded || failed) this.#verdictTimer ??= setTimeout(() => this.#conclude(), VERDICT_WAIT_MS);
+  }
+
+  /** The session has gone. A reply that was already whole still counts as that. */
+  lose(cause: Problem): void {
+    if (this.#dataEnded || this.#errorText.length > 0) this.#conclude();
+    else this.#finish({ kind: 'lost', cause }, false);
+  }
+
+  get #inFlightMs(): number {
+    return 2 * this.host.roundTripMs + 100;
+  }
+
+  #conclude(): void {
+    const now = performance.now();
+    const failed = this.#wasReset || this.#errorText.length > 0;
+    const readToTheEnd = this.#sentFin && now - this.openedAt < RUNTIME_GRACE_MS;
+    const crossedItsFin = this.#awaitsReply && !readToTheEnd && now - this.lastSentAt < this.#inFlightMs;
+    this.end();
+    if (failed) this.#finish({ kind: 'error', text: this.#errorText.toString() }, this.lastSentAt > 0);
+    else this.#finish({ kind: 'closed' }, crossedItsFin);
+  }
+
+  #finish(end: ChannelEnd | undefined, unread: boolean): void {
+    if (this.#done) return;
+    this.#done = true;
+    clearTimeout(this.#verdictTimer);
+    this.host.remove(this, unread);
+    if (end) this.handler.ended(end);
+  }
+
+  #count(bytes: number): void {
+    this.#moved += bytes;
+    if (this.#moved < BULK_BYTES) return;
+    const now = performance.now();
+    if (now - this.#movedSince < BULK_WINDOW_MS) this.host.movesBulk(this);
+    this.#moved = 0;
+    this.#movedSince = now;
+  }
+}

@@ -1,0 +1,253 @@
+import type { Transport } from '../../../shared/forward';
+import type { Problem } from '../../../shared/problem';
+import { goAway, ping, ResetStatus, rstStream, synStream } from '../spdy/frames';
+import { HeaderBlockEncoder } from '../spdy/header-block';
+import { FrameParser, type ControlFrame } from '../spdy/parser';
+import type { Timing } from '../timing';
+import type { Link } from '../transport/link';
+import { BULK_WINDOW_MS, Channel, type ChannelHandler, type ChannelHost } from './channel';
+import { Lanes } from './lanes';
+import { Liveness, type Health } from './liveness';
+import { Stalls } from './stalls';
+
+export interface SessionOwner {
+  /** Its health, load or fitness for new connections has changed. */
+  changed(session: Session): void;
+  /** It has left a question unanswered. */
+  wentQuiet(session: Session): void;
+  lost(session: Session, cause: Problem): void;
+}
+
+export const LINK_SILENT: Problem = {
+  code: 'link-silent',
+  message: 'The cluster has stopped answering. Check your network or VPN.',
+};
+const MAX_BACKLOG_BYTES = 256 * 1024;
+const NOTHING = Buffer.alloc(0);
+
+/** One SPDY session to a pod, carrying many channels. */
+export class Session implements ChannelHost {
+  readonly startedAt = performance.now();
+  /** A retired session keeps its connections, and gets new ones only as a last resort. */
+  retired = false;
+  /** Whether the runtime has ever accepted a stream on it. */
+  proven = false;
+  readonly #encoder = new HeaderBlockEncoder();
+  readonly #lanes = new Lanes();
+  readonly #channels = new Set<Channel>();
+  readonly #byStream = new Map<number, Channel>();
+  readonly #unanswered = new Set<Channel>();
+  readonly #blocked = new Set<Channel>();
+  readonly #liveness: Liveness;
+  readonly #stalls: Stalls;
+  #bulk: { channel: Channel; at: number } | undefined;
+  #answerTimer: NodeJS.Timeout | undefined;
+  #requestId = 0;
+  #goingAway = false;
+  #closed = false;
+
+  constructor(
+    private readonly link: Link,
+    private readonly owner: SessionOwner,
+    private readonly timing: Timing,
+  ) {
+    const changed = (timedOut: boolean): void => {
+      if (timedOut && !this.#liveness.behindUpload) owner.wentQuiet(this);
+      owner.changed(this);
+    };
+    const host = { sendPing: (id: number) => link.write(ping(id)), changed, dead: () => this.#lose(LINK_SILENT) };
+    this.#liveness = new Liveness(host, timing, link.handshakeMs);
+    this.#stalls = new Stalls(this.#channels, timing.stallMs, (paused) => {
+      link.setPaused(paused);
+      this.#liveness.setSuspended(paused);
+      owner.changed(this);
+    });
+  }
+
+  start(): void {
+    const parser = new FrameParser({
+      data: (streamId, piece, fin) => this.#byStream.get(streamId)?.receive(streamId, piece, fin),
+      control: (frame) => this.#control(frame),
+    });
+    this.#liveness.ping();
+    this.link.start({
+      data: (bytes) => {
+        this.#liveness.heard();
+        parser.push(bytes);
+      },
+      drain: () => this.#drain(),
+      lost: (cause) => this.#lose(cause),
+    });
+  }
+
+  get transport(): Transport {
+    return this.link.transport;
+  }
+
+  get health(): Health {
+    return this.#liveness.health;
+  }
+
+  get roundTripMs(): number {
+    return this.#liveness.roundTripMs;
+  }
+
+  get load(): number {
+    return this.#channels.size;
+  }
+
+  /** Whether a new connection would get through at all. */
+  get open(): boolean {
+    const flowing = !this.#stalls.paused && this.#blocked.size === 0;
+    return flowing && this.health === 'good' && !this.#goingAway && this.#lanes.hasRoom;
+  }
+
+  /** Whether a new connection would queue behind a transfer. */
+  get busy(): boolean {
+    return this.#bulk !== undefined && performance.now() - this.#bulk.at < BULK_WINDOW_MS;
+  }
+
+  /** Opens both streams without waiting for a reply, so that bytes written in this turn leave with them. */
+  connect(port: number, handler: ChannelHandler): Channel {
+    const seat = this.#lanes.take(port);
+    const headers = { port: String(port), requestid: String(this.#requestId++) };
+    this.send(synStream(seat.errorId, this.#encoder.encode({ streamtype: 'error', ...headers }), true));
+    this.send(synStream(seat.dataId, this.#encoder.encode({ streamtype: 'data', ...headers })));
+    const channel = new Channel(seat, handler, this);
+    this.#channels.add(channel);
+    this.#unanswered.add(channel);
+    this.#byStream.set(seat.errorId, channel).set(seat.dataId, channel);
+    this.#liveness.expectAnswer();
+    this.#awaitAnswers();
+    if (!this.#lanes.hasRoom) this.retired = true;
+    return channel;
+  }
+
+  probe(): void {
+    this.#liveness.probe();
+  }
+
+  /** Gives up the connections that the runtime has not accepted. Open ones get until the ping deadline. */
+  dropUnanswered(): void {
+    for (const channel of this.#unanswered) channel.reset({ kind: 'unanswered' });
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    for (const channel of this.#channels) channel.reset();
+    this.send(goAway(0));
+    this.#release();
+  }
+
+  send(frame: Buffer): void {
+    if (!this.#closed) this.link.write(frame);
+  }
+
+  upload(channel: Channel, header: Buffer, payload: Buffer): boolean {
+    this.link.write(header);
+    this.link.write(payload);
+    this.#liveness.uploaded(payload.length);
+    if (this.link.backlog < MAX_BACKLOG_BYTES) return true;
+    this.#blocked.add(channel);
+    return false;
+  }
+
+  setStalled(channel: Channel, stalled: boolean): void {
+    this.#stalls.set(channel, stalled);
+  }
+
+  movesBulk(channel: Channel): void {
+    const wasBusy = this.busy;
+    this.#bulk = { channel, at: performance.now() };
+    if (!wasBusy) this.owner.changed(this);
+  }
+
+  remove(channel: Channel, unread: boolean): void {
+    const { seat } = channel;
+    for (const set of [this.#channels, this.#unanswered, this.#blocked]) set.delete(channel);
+    this.#byStream.delete(seat.errorId);
+    this.#byStream.delete(seat.dataId);
+    this.#lanes.release(seat);
+    if (unread) {
+      this.#lanes.spoil(seat);
+      this.retired = this.#liveness.sparing = true;
+    }
+    if (this.#bulk?.channel === channel) {
+      // The runtime goes on sending an abandoned download for a while. Closing the session is what stops it.
+      if (this.busy && !channel.complete) this.retired = true;
+      this.#bulk = undefined;
+    }
+    this.#stalls.set(channel, false);
+    this.owner.changed(this);
+  }
+
+  #control(frame: ControlFrame): void {
+    switch (frame.type) {
+      case 'synReply':
+      case 'headers': {
+        const channel = this.#byStream.get(frame.streamId);
+        if (channel?.seat.dataId === frame.streamId) {
+          this.proven = channel.answered = true;
+          this.#unanswered.delete(channel);
+        }
+        return frame.fin ? channel?.receive(frame.streamId, NOTHING, true) : undefined;
+      }
+      case 'rstStream':
+        return this.#byStream.get(frame.streamId)?.streamEnded(frame.streamId, true);
+      case 'ping':
+        if (frame.id % 2 === 1) return this.#liveness.pong(frame.id);
+        return this.#answer(ping(frame.id));
+      case 'synStream':
+        return this.#answer(rstStream(frame.streamId, ResetStatus.refused));
+      case 'goAway':
+        this.retired = this.#goingAway = true;
+        return this.owner.changed(this);
+    }
+  }
+
+  /** A peer that asks and never reads must not make the backlog grow without end. */
+  #answer(frame: Buffer): void {
+    if (this.link.backlog < 4 * MAX_BACKLOG_BYTES) this.send(frame);
+  }
+
+  #drain(): void {
+    if (this.#blocked.size === 0 || this.link.backlog >= MAX_BACKLOG_BYTES) return;
+    const channels = [...this.#blocked];
+    this.#blocked.clear();
+    for (const { handler } of channels) handler.drain();
+    this.owner.changed(this);
+  }
+
+  /** A reply can be late on a session that is otherwise alive: behind a transfer, or at a blocked worker. */
+  #awaitAnswers(): void {
+    if (this.#answerTimer || this.#unanswered.size === 0) return;
+    this.#answerTimer = setTimeout(() => {
+      this.#answerTimer = undefined;
+      for (const channel of this.#unanswered) {
+        const waited = performance.now() - channel.openedAt;
+        if (waited < this.#liveness.patienceMs) break;
+        this.retired = true;
+        const canMove = channel.lastSentAt === 0;
+        const hopeless = waited > this.timing.connectionWaitMs || this.#lanes.isSpoiled(channel.seat);
+        if (canMove || hopeless) channel.reset({ kind: 'unanswered' });
+      }
+      this.#awaitAnswers();
+      this.owner.changed(this);
+    }, this.timing.doubtMs / 2);
+  }
+
+  #lose(cause: Problem): void {
+    if (this.#closed) return;
+    this.#release();
+    this.owner.lost(this, cause);
+    for (const channel of this.#channels) channel.lose(cause);
+  }
+
+  #release(): void {
+    this.#closed = true;
+    clearTimeout(this.#answerTimer);
+    this.#stalls.close();
+    this.#liveness.close();
+    this.link.close();
+  }
+}

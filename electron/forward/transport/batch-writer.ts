@@ -1,0 +1,101 @@
+import type net from 'node:net';
+
+/** Room before a block's bytes for a header. A multiple of eight keeps the bytes aligned for masking. */
+export const HEADROOM = 16;
+
+/** Turns a block's bytes, from HEADROOM to `end`, into what goes on the wire. It works in place. */
+export type Seal = (block: Buffer, end: number) => Buffer;
+
+const SMALL = { size: 4 * 1024, kept: 64, free: new Array<Buffer>() };
+const LARGE = { size: 128 * 1024, kept: 32, free: new Array<Buffer>() };
+
+let heldBytes = 0;
+/** The memory that all writers hold for bytes that no socket has taken yet. */
+export const bytesHeldByWriters = (): number => heldBytes;
+
+function take(sizeClass: typeof SMALL): Buffer {
+  heldBytes += sizeClass.size;
+  return sizeClass.free.pop() ?? Buffer.allocUnsafeSlow(sizeClass.size);
+}
+
+function release(block: Buffer, reusable: boolean): void {
+  heldBytes -= block.length;
+  const { free, kept } = block.length === SMALL.size ? SMALL : LARGE;
+  if (reusable && free.length < kept) free.push(block);
+}
+
+const unsealed: Seal = (block, end) => block.subarray(HEADROOM, end);
+
+/**
+ * Gathers what one turn of the event loop writes to a socket, and sends it in one call.
+ * This is the byte path's one copy: it goes into reused blocks, so a transfer leaves the collector no work.
+ */
+export class BatchWriter {
+  /** Bytes written here that the system has not taken yet. */
+  backlog = 0;
+  #blocks: Buffer[] = [];
+  #end = 0;
+  #busy = false;
+  #onFlushed: (() => void) | undefined;
+
+  constructor(
+    private readonly socket: net.Socket,
+    private readonly onDrain: () => void,
+    private readonly seal: Seal = unsealed,
+  ) {
+    socket.once('close', () => this.#blocks.splice(0).forEach((block) => release(block, true)));
+  }
+
+  /** Copies `bytes`, which the caller may then reuse. */
+  write(bytes: Buffer): void {
+    if (this.socket.destroyed) return;
+    this.backlog += bytes.length;
+    for (let offset = 0; offset < bytes.length;) {
+      let block = this.#blocks[this.#blocks.length - 1];
+      if (!block || this.#end === block.length) {
+        block = take(!block && bytes.length <= SMALL.size - HEADROOM ? SMALL : LARGE);
+        this.#blocks.push(block);
+        this.#end = HEADROOM;
+      }
+      const length = Math.min(bytes.length - offset, block.length - this.#end);
+      block.set(length === bytes.length ? bytes : bytes.subarray(offset, offset + length), this.#end);
+      this.#end += length;
+      offset += length;
+    }
+    if (this.#busy) return;
+    this.#busy = true;
+    setImmediate(this.#flush);
+  }
+
+  /** Calls back once the system has taken every byte, or the socket has failed. */
+  whenFlushed(callback: () => void): void {
+    if (this.#busy) this.#onFlushed = callback;
+    else callback();
+  }
+
+  readonly #flush = (): void => {
+    const { socket } = this;
+    const blocks = this.#blocks;
+    const length = this.backlog;
+    if (blocks.length === 0 || !socket.writable) {
+      this.#busy = false;
+      this.#onFlushed?.();
+      this.#onFlushed = undefined;
+      return;
+    }
+    this.#blocks = [];
+    const written = (error?: Error | null): void => {
+      // After a failure the system may still be reading from a block.
+      for (const block of blocks) release(block, !error);
+      this.backlog -= length;
+      this.#flush();
+      this.onDrain();
+    };
+    socket.cork();
+    blocks.forEach((block, index) => {
+      if (index < blocks.length - 1) socket.write(this.seal(block, block.length));
+      else socket.write(this.seal(block, this.#end), written);
+    });
+    socket.uncork();
+  };
+}
