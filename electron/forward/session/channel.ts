@@ -48,6 +48,8 @@ export class Channel {
   answered = false;
   /** When bytes were last sent, or 0. */
   lastSentAt = 0;
+  /** When bytes last arrived. */
+  lastHeardAt = -Infinity;
   #awaitsReply = false;
   #moved = 0;
   #movedSince = this.openedAt;
@@ -119,6 +121,7 @@ export class Channel {
       }
     } else if (piece.length > 0 && !this.#dataEnded) {
       this.#awaitsReply = false;
+      this.lastHeardAt = performance.now();
       this.#count(piece.length);
       this.handler.data(piece);
     }
@@ -129,6 +132,8 @@ export class Channel {
     if (this.#done) return;
     if (streamId === this.seat.errorId) this.#errorEnded = true;
     else this.#dataEnded = true;
+    // No more can pile up for its reader, and the verdict must be read in time.
+    if (this.#dataEnded) this.host.setStalled(this, false);
     // A reset in place of a reply is a refusal. Later, the runtime uses it for an ordinary close too.
     if (byReset && !this.answered) this.#wasReset = true;
     const failed = this.#wasReset || this.#errorText.length > 0;

@@ -34,6 +34,7 @@ export class SessionPool implements SessionOwner {
   readonly #dials = new Set<AbortController>();
   readonly #backoff = new Backoff(200, 15_000);
   #lastDialAt = 0;
+  #dialIsOverdue = false;
   #trouble: Problem | undefined;
   #retry: { at: number; timer: NodeJS.Timeout } | undefined;
   #lastUp: Transport | undefined;
@@ -74,7 +75,7 @@ export class SessionPool implements SessionOwner {
     const shared = fit.length >= SOFT_LIMIT || noMore ? leastLoaded(fit.length > 0 ? fit : open) : undefined;
     const sinceDial = performance.now() - this.#lastDialAt;
     // A dial begun while the network was down can hang long after it is back, so a second may overtake it.
-    const due = this.#dials.size > 0 ? sinceDial > this.timing.silentMs : !this.#retry || sinceDial > EAGER_REDIAL_MS;
+    const due = this.#dials.size > 0 ? this.#dialIsOverdue : !this.#retry || sinceDial > EAGER_REDIAL_MS;
     if (!shared && due && this.#dials.size < 2 && this.#sessions.size < HARD_LIMIT) this.#dial();
     return shared;
   }
@@ -175,9 +176,13 @@ export class SessionPool implements SessionOwner {
   #dial(): void {
     clearTimeout(this.#retry?.timer);
     this.#retry = undefined;
+    if (this.#sessions.size >= HARD_LIMIT) return this.changed();
     this.#lastDialAt = performance.now();
+    this.#dialIsOverdue = false;
     const attempt = new AbortController();
     this.#dials.add(attempt);
+    const overdue = setTimeout(() => this.#dialOverdue(), this.timing.silentMs);
+    attempt.signal.addEventListener('abort', () => clearTimeout(overdue));
     const connected = (link: Link): void => {
       if (!this.#dials.delete(attempt)) return link.close();
       this.#abortDials();
@@ -195,7 +200,17 @@ export class SessionPool implements SessionOwner {
       this.owner.troubled(this.#trouble);
       this.changed();
     };
-    this.owner.dial(attempt.signal).then(connected, failed);
+    this.owner
+      .dial(attempt.signal)
+      .finally(() => clearTimeout(overdue))
+      .then(connected, failed);
+    this.changed();
+  }
+
+  /** Lets a waiting connection start a second dial, and stops vouching for a link that is no longer there. */
+  #dialOverdue(): void {
+    this.#dialIsOverdue = true;
+    if (this.#sessions.size === 0 && this.#lastUp) this.#trouble ??= LINK_SILENT;
     this.changed();
   }
 

@@ -22,6 +22,7 @@ export const LINK_SILENT: Problem = {
   code: 'link-silent',
   message: 'The cluster has stopped answering. Check your network or VPN.',
 };
+const TURNED_AWAY: Problem = { code: 'link-lost', message: 'The node closed the session.' };
 const MAX_BACKLOG_BYTES = 256 * 1024;
 const NOTHING = Buffer.alloc(0);
 
@@ -129,6 +130,8 @@ export class Session implements ChannelHost {
 
   /** Gives up the connections that the runtime has not accepted. Open ones get until the ping deadline. */
   dropUnanswered(): void {
+    // Their openings may still be crawling along behind the upload.
+    if (this.#liveness.behindUpload) return;
     for (const channel of this.#unanswered) channel.reset({ kind: 'unanswered' });
   }
 
@@ -200,6 +203,8 @@ export class Session implements ChannelHost {
       case 'synStream':
         return this.#answer(rstStream(frame.streamId, ResetStatus.refused));
       case 'goAway':
+        // With nothing to drain it counts as a loss, so that a peer that turns every session away meets the back-off.
+        if (this.load === 0) return this.#lose(TURNED_AWAY);
         this.retired = this.#goingAway = true;
         return this.owner.changed(this);
     }

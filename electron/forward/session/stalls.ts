@@ -1,5 +1,8 @@
 import type { Channel } from './channel';
 
+/** A connection that was receiving this shortly before a pause is taken to have more coming. */
+const MID_TRANSFER_MS = 1000;
+
 /**
  * Pauses a session while any of its readers is behind. A reader that is alone may take as long as it likes.
  * One that keeps other connections from their answers is cut after `limitMs`.
@@ -25,7 +28,8 @@ export class Stalls {
     else this.#stalled.delete(channel);
     if (this.paused === wasPaused || this.#closed) return;
     clearInterval(this.#timer);
-    if (this.paused) this.#timer = setInterval(() => this.#judge(), this.limitMs);
+    const changedAt = performance.now();
+    if (this.paused) this.#timer = setInterval(() => this.#judge(changedAt), this.limitMs);
     this.onChange(this.paused);
   }
 
@@ -34,8 +38,9 @@ export class Stalls {
     clearInterval(this.#timer);
   }
 
-  #judge(): void {
-    const othersWait = [...this.channels].some((each) => !this.#stalled.has(each) && each.waiting);
+  #judge(pausedAt: number): void {
+    const isHeldUp = (channel: Channel): boolean => channel.waiting || channel.lastHeardAt > pausedAt - MID_TRANSFER_MS;
+    const othersWait = [...this.channels].some((each) => !this.#stalled.has(each) && isHeldUp(each));
     if (othersWait) for (const channel of this.#stalled) channel.reset({ kind: 'stalled' });
   }
 }

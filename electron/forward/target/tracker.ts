@@ -33,7 +33,7 @@ export class Tracker {
   readonly #owner: Pick<Informer<OwnerKind, Owner>, 'items' | 'synced' | 'trouble' | 'refresh' | 'close'> | undefined;
   #pods: { selector?: string; informer: Informer<'pod', Candidate> } | undefined;
   #currentUid: string | undefined;
-  #shunnedUid: string | undefined;
+  readonly #shunned = new Set<string>();
   #takeUnready = true;
   #readyWait: NodeJS.Timeout | undefined;
 
@@ -71,7 +71,9 @@ export class Tracker {
 
   /** Stops using a terminating pod that no longer takes connections. */
   shun(uid: string): void {
-    this.#shunnedUid = uid;
+    const listed = new Set([...(this.#pods?.informer.items.values() ?? [])].map((pod) => pod.uid));
+    for (const known of this.#shunned) if (!listed.has(known)) this.#shunned.delete(known);
+    this.#shunned.add(uid);
     this.#update();
   }
 
@@ -132,7 +134,7 @@ export class Tracker {
     const all = [...this.#pods.informer.items.values()];
     let portProblem: Problem | undefined;
     const reachable = new Map<Candidate, Destination['ports']>();
-    for (const pod of all.filter(({ uid, running }) => running && uid !== this.#shunnedUid)) {
+    for (const pod of all.filter(({ uid, running }) => running && !this.#shunned.has(uid))) {
       try {
         const onPod = wanted.map(({ target, named }) => ({ onPod: portOnPod(pod, target), named }));
         reachable.set(
