@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['{shared,electron,renderer,scripts}/**/*.test.{ts,tsx,mjs}'],
+    include: ['{shared,electron,renderer,scripts,bench}/**/*.test.{ts,tsx,mjs}'],
     // Generous limits: tests wait on conditions, so these only end a test that would never pass.
     testTimeout: 60_000,
     hookTimeout: 120_000,

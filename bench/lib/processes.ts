@@ -1,0 +1,42 @@
+import { fork } from 'node:child_process';
+import path from 'node:path';
+import { z } from 'zod';
+import type { ClusterAddress } from '../../cluster-tests/testing/cluster';
+import type { SuiteContext } from '../suite';
+
+export interface Child {
+  pid: number;
+  /** Its next message. */
+  next: () => Promise<unknown>;
+  send: (message: string) => void;
+  stop: () => Promise<void>;
+}
+
+/** Runs processes/NAME.ts, which ends when its channel to this process does. */
+export function startProcess({ defer }: SuiteContext, name: string, args: string[] = []): Child {
+  // The bundles all lie in one folder.
+  const entry = path.join(import.meta.dirname, `${name}.mjs`);
+  const child = fork(entry, args, { execArgv: ['--expose-gc'], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+  const exited = new Promise((resolve) => child.once('exit', resolve));
+  async function stop(): Promise<void> {
+    if (child.connected) child.disconnect();
+    await exited;
+  }
+  defer(stop);
+  return {
+    pid: Number(child.pid),
+    next: () =>
+      new Promise((resolve, reject) => {
+        child.once('message', resolve);
+        void exited.then(() => reject(new Error(`The ${name} process ended early.`)));
+      }),
+    send: (message) => void child.send(message),
+    stop,
+  };
+}
+
+/** The containerd cluster, apart from the clients so that they do not share a thread with its relay. */
+export async function startClusterProcess(context: SuiteContext): Promise<ClusterAddress> {
+  const address = await startProcess(context, 'cluster').next();
+  return z.object({ kubeconfigPath: z.string(), port: z.number() }).parse(address);
+}
