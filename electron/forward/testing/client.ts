@@ -1,0 +1,62 @@
+import net from 'node:net';
+import { expect, onTestFinished } from 'vitest';
+
+export interface Client {
+  socket: net.Socket;
+  bytes: () => Buffer;
+  text: () => string;
+  /** `end` for a clean close, and else the error's code. */
+  closed: Promise<string>;
+  /** Sends a line, and waits for text that ends in it. */
+  echoes: (line: string) => Promise<void>;
+}
+
+/** A local client, which lasts until the end of the calling test. */
+export function connect(port: number, first?: string | Buffer, host = '127.0.0.1'): Client {
+  const socket = net.connect({ host, port, noDelay: true });
+  onTestFinished(() => void socket.destroy());
+  const chunks: Buffer[] = [];
+  socket.on('data', (bytes: Buffer) => chunks.push(bytes));
+  if (first) socket.write(first);
+  const closed = new Promise<string>((resolve) => {
+    socket.on('error', (error: NodeJS.ErrnoException) => resolve(error.code ?? error.message));
+    // libuv reports a reset that comes right behind data as an end. A write tells the two apart.
+    socket.prependListener('end', () => {
+      if (socket.writableEnded) resolve('end');
+      else socket.write('', (error?: NodeJS.ErrnoException | null) => resolve(error?.code ?? 'end'));
+    });
+  });
+  const bytes = () => Buffer.concat(chunks);
+  const text = () => bytes().toString();
+  async function echoes(line: string) {
+    socket.write(line);
+    await expect.poll(() => text().slice(-line.length)).toBe(line);
+  }
+  return { socket, bytes, text, closed, echoes };
+}
+
+/** The first bytes of the answer on a new connection, or how that ended without any. */
+export async function ask(port: number, question = '?', host?: string): Promise<string> {
+  const client = connect(port, question, host);
+  const answer = new Promise<string>((resolve) => client.socket.once('data', () => resolve(client.text())));
+  const outcome = await Promise.race([answer, client.closed]);
+  client.socket.end();
+  return outcome;
+}
+
+/** Holds a port as another program would. Rejects if it is taken. */
+export async function hold(port = 0, host = '127.0.0.1') {
+  const server = net.createServer((socket) => socket.destroy());
+  const release = () => new Promise<void>((resolve) => server.close(() => resolve()));
+  onTestFinished(release);
+  await new Promise<void>((resolve, reject) => server.once('error', reject).listen({ host, port }, resolve));
+  const address = server.address();
+  return { port: typeof address === 'object' && address ? address.port : port, release };
+}
+
+/** Below the range that systems hand out by themselves, so that no other socket takes it in the meantime. */
+export async function freePort(): Promise<number> {
+  const held = await hold(20_000 + Math.floor(Math.random() * 10_000)).catch(() => undefined);
+  await held?.release();
+  return held?.port ?? freePort();
+}
