@@ -104,6 +104,16 @@ test('a waiting connection overtakes a dial that hangs', async () => {
   expect(await ask(await bound())).toBe('web-0');
 });
 
+test('a redial that hangs is overtaken with no connection waiting', async () => {
+  const { open, relay, runtime } = await setUp({ timing: { silentMs: 300 } });
+  const { reaches } = await open('web-0');
+  const hung = vi.spyOn(runtime, 'openSession').mockReturnValueOnce(new Promise(() => {}));
+  relay.cut();
+  // Sooner than the hung dial's own time limit.
+  await expect.poll(() => hung.mock.calls.length, { timeout: 15_000 }).toBeGreaterThan(1);
+  await reaches(active);
+});
+
 test('waking redials at once, and keeps connections whose link survived', async () => {
   const { open, forwards, runtime } = await setUp();
   const { port } = await open('web-0', [PORT.echo]);

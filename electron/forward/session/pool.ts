@@ -168,7 +168,10 @@ export class SessionPool implements SessionOwner {
       session.close();
     }
     const wantsMore = free.length === 0 ? fit.filter(({ open }) => open).length < SOFT_LIMIT : fit.length < SOFT_LIMIT;
-    const mayDial = !this.#draining && !this.#retry && this.#dials.size === 0 && this.#sessions.size < HARD_LIMIT;
+    // What silenced the sessions may have caught a dial too.
+    const overtakes = this.#dialIsOverdue && this.#dials.size === 1 && fit.length === 0 && this.#lastUp !== undefined;
+    const due = this.#dials.size === 0 || overtakes;
+    const mayDial = !this.#draining && !this.#retry && due && this.#sessions.size < HARD_LIMIT;
     if (mayDial && wantsMore && free.length < wanted) this.#dial();
     else if (free.length >= wanted) this.#trouble = undefined;
   }
