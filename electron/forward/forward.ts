@@ -5,6 +5,7 @@ import type { Problem } from '../../shared/problem';
 import { toProblem } from '../base/failure';
 import type { Cluster } from '../cluster/cluster';
 import { EventLog } from './event-log';
+import { plainClient } from './local/client';
 import { Connection, type ConnectionOwner } from './local/connection';
 import { listen, listenNear, type Listening } from './local/listeners';
 import { Router } from './router';
@@ -139,7 +140,7 @@ export class Forward implements ConnectionOwner {
   }
 
   #accept(socket: net.Socket, portIndex: number): void {
-    this.#connections.add(new Connection(socket, portIndex, this, this.timing.connectionWaitMs));
+    this.#connections.add(new Connection(plainClient(socket), portIndex, this, this.timing.connectionWaitMs));
     this.#reportSoon();
   }
 

@@ -133,7 +133,7 @@ export class Router {
     for (const connection of this.#waiting) {
       const port = destination.ports[connection.portIndex]?.onPod;
       if (port !== undefined && connection.waiting) {
-        const session = this.#current?.pool.pick();
+        const session = this.#current?.pool.pick(port);
         if (!session) return;
         connection.attach(session, port, destination.pod);
       }

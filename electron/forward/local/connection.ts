@@ -4,6 +4,7 @@ import type { Channel, ChannelEnd, ChannelHandler } from '../session/channel';
 import type { Session } from '../session/session';
 import type { Candidate } from '../target/candidate';
 import { BatchWriter, bytesHeldByWriters } from '../transport/batch-writer';
+import type { Client } from './client';
 import { explainEnd } from './verdict';
 
 export interface ConnectionOwner {
@@ -30,6 +31,7 @@ const LINGER_MS = 5000;
 
 /** One local client, from its accept to its close. */
 export class Connection implements ChannelHandler {
+  readonly #socket: net.Socket;
   readonly #writer: BatchWriter;
   #route: { channel: Channel; port: number; pod: Candidate } | undefined;
   /** All that the client has sent, or undefined once that cannot be sent again. */
@@ -45,16 +47,16 @@ export class Connection implements ChannelHandler {
   #firstTurn: NodeJS.Immediate | undefined;
 
   constructor(
-    private readonly socket: net.Socket,
+    private readonly client: Client,
     /** Which port of the forward it came to. */
     readonly portIndex: number,
     private readonly owner: ConnectionOwner,
     waitMs: number,
   ) {
+    const socket = (this.#socket = client.socket);
     this.#deadline = performance.now() + waitMs;
     this.#writer = new BatchWriter(socket, () => this.#setStalled(this.#stalled && this.#isBehind()));
     socket
-      .on('data', (bytes: Buffer) => this.#fromClient(bytes))
       .on('end', () => {
         this.#clientEnded = true;
         this.#route?.channel.end();
@@ -65,6 +67,7 @@ export class Connection implements ChannelHandler {
         this.#route?.channel.reset();
         owner.closed(this);
       });
+    client.read((bytes) => this.#fromClient(bytes));
     // The client's first bytes are read in the next turn of the loop. Waiting for it lets them leave with the opening.
     this.#firstTurn = setImmediate(() => (this.#firstTurn = setImmediate(() => this.#wait())));
   }
@@ -76,18 +79,15 @@ export class Connection implements ChannelHandler {
     const room = (this.#kept ?? []).map((bytes) => channel.write(bytes)).at(-1) ?? true;
     if (this.#keptBytes > MAX_KEPT_BYTES) this.#kept = undefined;
     if (this.#clientEnded) channel.end();
-    if (room) this.socket.resume();
-    else this.socket.pause();
+    if (room) this.#socket.resume();
+    else this.#socket.pause();
   }
 
   /** Resets the client, so that it cannot take a cut-off reply for a whole one. */
   abort(): void {
     this.#finished = true;
     this.#stopWaiting();
-    if (this.socket.destroyed) return;
-    // A socket that is already shutting down cannot be reset.
-    if (this.socket.writableEnded) this.socket.destroy();
-    else this.socket.resetAndDestroy();
+    this.client.reset();
   }
 
   data(bytes: Buffer): void {
@@ -99,7 +99,7 @@ export class Connection implements ChannelHandler {
   }
 
   drain(): void {
-    this.socket.resume();
+    this.#socket.resume();
   }
 
   ended(end: ChannelEnd): void {
@@ -112,7 +112,7 @@ export class Connection implements ChannelHandler {
       return;
     }
     this.#finished = true;
-    this.socket.resume();
+    this.#socket.resume();
     if (problem) this.owner.failed(problem);
     if (end.kind === 'stalled') return this.abort();
     // An app may answer and close without reading the rest, as with an HTTP 413. That answer is whole.
@@ -148,21 +148,21 @@ export class Connection implements ChannelHandler {
 
   /** Whether it still wants a channel. */
   get waiting(): boolean {
-    return !this.#route && !this.#finished && !this.socket.destroyed;
+    return !this.#route && !this.#finished && !this.#socket.destroyed;
   }
 
   #fromClient(bytes: Buffer): void {
     if (this.#finished) return;
     this.owner.moved(bytes.length, 0);
-    this.#kept?.push(bytes);
     this.#keptBytes += bytes.length;
     const full = this.#keptBytes > MAX_KEPT_BYTES;
+    if (full && this.#route) this.#kept = undefined;
+    this.#kept?.push(Buffer.from(bytes));
     if (this.#route) {
-      if (full) this.#kept = undefined;
-      if (!this.#route.channel.write(bytes)) this.socket.pause();
+      if (!this.#route.channel.write(bytes)) this.#socket.pause();
       return;
     }
-    if (full) this.socket.pause();
+    if (full) this.#socket.pause();
     if (this.#firstTurn) this.#wait();
   }
 
@@ -179,8 +179,8 @@ export class Connection implements ChannelHandler {
   }
 
   #closeGently(): void {
-    if (this.socket.destroyed) return;
-    this.socket.end();
-    if (!this.#clientEnded) this.#timer = setTimeout(() => this.socket.destroy(), LINGER_MS);
+    if (this.#socket.destroyed) return;
+    this.#socket.end();
+    if (!this.#clientEnded) this.#timer = setTimeout(() => this.#socket.destroy(), LINGER_MS);
   }
 }

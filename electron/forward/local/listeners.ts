@@ -67,7 +67,7 @@ async function bindAll(addresses: Address[], wanted: number, accept: (socket: ne
   try {
     for (const { ip, optional } of addresses) {
       await refuseToShadow(ip, listening.port);
-      const server = net.createServer({ allowHalfOpen: true, noDelay: true }, accept);
+      const server = net.createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true }, accept);
       try {
         await once(
           server.listen({ host: ip, port: listening.port, ipv6Only: ip === '::', backlog: 4096 }),

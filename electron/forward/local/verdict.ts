@@ -36,6 +36,11 @@ export function explainEnd(end: ChannelEnd, port: number, pod: string): Problem 
       return end.cause;
     case 'unanswered':
       return { code: 'unanswered', message: `A connection to ${port} in ${pod} got no reply. Connect again.` };
+    case 'blocked':
+      return {
+        code: 'blocked',
+        message: `A failed connection to ${pod} blocked the node's way to another one on ${port}. Connect again.`,
+      };
     case 'stalled':
       return {
         code: 'stalled',

@@ -8,6 +8,8 @@ export type ChannelEnd =
   | { kind: 'error'; text: string }
   | { kind: 'lost'; cause: Problem }
   | { kind: 'unanswered' }
+  /** The runtime's worker for it is stuck on another connection's bytes. */
+  | { kind: 'blocked' }
   /** Its reader held up the session's other connections for too long. */
   | { kind: 'stalled' };
 

@@ -7,6 +7,8 @@ import { MAX_STREAM_ID } from '../spdy/frames';
 const LANES = 5;
 /** Ids are odd, so a lane comes round every ten. */
 const STRIDE = 2 * LANES;
+/** Left for the roll calls of a session that takes no more connections. */
+const RESERVED_IDS = 2 ** 20;
 /** A connection to another port weighs more: that port can fail while this one is fine. */
 const OTHER_PORT_WEIGHT = 1000;
 
@@ -27,7 +29,19 @@ export class Lanes {
   #nextId = 1;
 
   get hasRoom(): boolean {
-    return this.#nextId < MAX_STREAM_ID - 2 * STRIDE && this.#lanes.some(({ spoiled }) => !spoiled);
+    return this.#nextId < MAX_STREAM_ID - RESERVED_IDS && this.#lanes.some(({ spoiled }) => !spoiled);
+  }
+
+  /** Whether a connection to `port` can have a lane that no other port uses. */
+  suits(port: number): boolean {
+    return this.#lanes.some(({ spoiled, total, byPort }) => !spoiled && total === (byPort.get(port) ?? 0));
+  }
+
+  /** One new id in each lane, in rising order. */
+  takeOneOfEach(): { lane: number; id: number }[] {
+    const first = this.#nextId;
+    this.#nextId += STRIDE;
+    return this.#lanes.map((_, index) => first + 2 * index).map((id) => ({ lane: id % LANES, id }));
   }
 
   take(port: number): Seat {

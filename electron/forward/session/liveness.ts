@@ -18,8 +18,8 @@ const SPARING_PING_RATIO = 12;
 export class Liveness {
   health: Health = 'good';
   roundTripMs: number;
-  /** Set once a worker may be blocked. */
-  sparing = false;
+  /** Whether a worker of the runtime may be blocked by bytes that nobody will read. */
+  mayBeBlocked = false;
   readonly #beat: NodeJS.Timeout;
   #beats = 0;
   #deadline: NodeJS.Timeout | undefined;
@@ -36,7 +36,7 @@ export class Liveness {
     this.roundTripMs = firstGuessMs;
     this.#beat = setInterval(() => {
       if (this.#deadline || this.#suspended) return;
-      if (!this.sparing || ++this.#beats % SPARING_PING_RATIO === 0) this.ping();
+      if (!this.mayBeBlocked || ++this.#beats % SPARING_PING_RATIO === 0) this.ping();
     }, timing.pingEveryMs);
   }
 
@@ -53,6 +53,12 @@ export class Liveness {
     this.#uploaded += bytes;
   }
 
+  /** An upload has failed. Silence is no longer put down to it, since enough of its bytes stop the session for good. */
+  uploadFailed(): void {
+    this.mayBeBlocked = true;
+    this.#confirmed = this.#uploaded;
+  }
+
   ping(): void {
     this.#ping = { id: (this.#ping.id + 2) % 2 ** 31, sentAt: performance.now(), uploaded: this.#uploaded };
     this.host.sendPing(this.#ping.id);
@@ -64,7 +70,7 @@ export class Liveness {
     const sample = performance.now() - this.#ping.sentAt;
     // One late answer, as after a pause, must not make the session slow to judge for long.
     this.roundTripMs = (this.roundTripMs + Math.min(sample, 2 * this.roundTripMs + this.timing.doubtMs)) / 2;
-    this.#confirmed = this.#ping.uploaded;
+    this.#confirmed = Math.max(this.#confirmed, this.#ping.uploaded);
   }
 
   /** Doubts the session until it next answers. */

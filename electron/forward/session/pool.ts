@@ -64,11 +64,11 @@ export class SessionPool implements SessionOwner {
   }
 
   /** The session for a new connection. With none, one is on its way, and the owner hears of it. */
-  pick(): Session | undefined {
+  pick(port: number): Session | undefined {
     if (this.#inUse) this.#inUse.refresh();
     else this.#markInUse();
     const open = [...this.#sessions].filter((session) => session.open);
-    const free = open.find(({ retired, busy }) => !retired && !busy);
+    const free = open.find((session) => !session.retired && !session.busy && session.suits(port));
     if (free) return free;
     const fit = open.filter(({ retired }) => !retired);
     const noMore = this.#sessions.size >= HARD_LIMIT || this.#trouble !== undefined;

@@ -6,8 +6,9 @@ import { FrameParser, type ControlFrame } from '../spdy/parser';
 import type { Timing } from '../timing';
 import type { Link } from '../transport/link';
 import { BULK_WINDOW_MS, Channel, type ChannelHandler, type ChannelHost } from './channel';
-import { Lanes } from './lanes';
+import { Lanes, type Seat } from './lanes';
 import { Liveness, type Health } from './liveness';
+import { RollCall } from './roll-call';
 import { Stalls } from './stalls';
 
 export interface SessionOwner {
@@ -23,6 +24,10 @@ export const LINK_SILENT: Problem = {
   message: 'The cluster has stopped answering. Check your network or VPN.',
 };
 const TURNED_AWAY: Problem = { code: 'link-lost', message: 'The node closed the session.' };
+const BLOCKED: Problem = {
+  code: 'blocked',
+  message: 'The node stopped reading a session after a connection on it failed. Connect again.',
+};
 const MAX_BACKLOG_BYTES = 256 * 1024;
 const NOTHING = Buffer.alloc(0);
 
@@ -41,6 +46,11 @@ export class Session implements ChannelHost {
   readonly #blocked = new Set<Channel>();
   readonly #liveness: Liveness;
   readonly #stalls: Stalls;
+  readonly #rollCall = new RollCall(
+    this.#channels,
+    () => this.#liveness.patienceMs,
+    () => !this.#stalls.paused,
+  );
   #bulk: { channel: Channel; at: number } | undefined;
   #answerTimer: NodeJS.Timeout | undefined;
   #requestId = 0;
@@ -56,7 +66,8 @@ export class Session implements ChannelHost {
       if (timedOut && !this.#liveness.behindUpload) owner.wentQuiet(this);
       owner.changed(this);
     };
-    const host = { sendPing: (id: number) => link.write(ping(id)), changed, dead: () => this.#lose(LINK_SILENT) };
+    const dead = (): void => this.#lose(this.#liveness.mayBeBlocked ? BLOCKED : LINK_SILENT);
+    const host = { sendPing: (id: number) => link.write(ping(id)), changed, dead };
     this.#liveness = new Liveness(host, timing, link.handshakeMs);
     this.#stalls = new Stalls(this.#channels, timing.stallMs, (paused) => {
       link.setPaused(paused);
@@ -106,6 +117,10 @@ export class Session implements ChannelHost {
   /** Whether a new connection would queue behind a transfer. */
   get busy(): boolean {
     return this.#bulk !== undefined && performance.now() - this.#bulk.at < BULK_WINDOW_MS;
+  }
+
+  suits(port: number): boolean {
+    return this.#lanes.suits(port);
   }
 
   /** Opens both streams without waiting for a reply, so that bytes written in this turn leave with them. */
@@ -171,10 +186,7 @@ export class Session implements ChannelHost {
     this.#byStream.delete(seat.errorId);
     this.#byStream.delete(seat.dataId);
     this.#lanes.release(seat);
-    if (unread) {
-      this.#lanes.spoil(seat);
-      this.retired = this.#liveness.sparing = true;
-    }
+    if (unread) this.#spoil(seat);
     if (this.#bulk?.channel === channel) {
       // The runtime goes on sending an abandoned download for a while. Closing the session is what stops it.
       if (this.busy && !channel.complete) this.retired = true;
@@ -182,6 +194,18 @@ export class Session implements ChannelHost {
     }
     this.#stalls.set(channel, false);
     this.owner.changed(this);
+  }
+
+  #spoil(seat: Seat): void {
+    this.#lanes.spoil(seat);
+    this.retired = true;
+    this.#liveness.uploadFailed();
+    if (this.#closed || !this.#rollCall.suspect(seat.lane)) return;
+    for (const { id, lane } of this.#lanes.takeOneOfEach()) {
+      this.#rollCall.called(id, lane);
+      this.send(synStream(id, this.#encoder.encode({}), true));
+    }
+    this.#liveness.expectAnswer();
   }
 
   #control(frame: ControlFrame): void {
@@ -196,6 +220,7 @@ export class Session implements ChannelHost {
         return frame.fin ? channel?.receive(frame.streamId, NOTHING, true) : undefined;
       }
       case 'rstStream':
+        this.#rollCall.refused(frame.streamId);
         return this.#byStream.get(frame.streamId)?.streamEnded(frame.streamId, true);
       case 'ping':
         if (frame.id % 2 === 1) return this.#liveness.pong(frame.id);
@@ -252,6 +277,7 @@ export class Session implements ChannelHost {
     this.#closed = true;
     clearTimeout(this.#answerTimer);
     this.#stalls.close();
+    this.#rollCall.close();
     this.#liveness.close();
     this.link.close();
   }
