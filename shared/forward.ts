@@ -27,6 +27,15 @@ export interface PortSpec {
   local: number | 'same' | 'auto';
 }
 
+/** Ends TLS at the local port, with watched files. The pod gets plain bytes. */
+export interface LocalTls {
+  cert: string;
+  /** Absent when the key is in the certificate's file. */
+  key?: string;
+  /** When given, clients must present a certificate that this bundle trusts. */
+  clientCa?: string;
+}
+
 export interface ForwardSpec {
   context: string;
   namespace: string;
@@ -34,6 +43,7 @@ export interface ForwardSpec {
   ports: PortSpec[];
   /** IP addresses, or `localhost` for both loopbacks. */
   addresses: string[];
+  tls?: LocalTls;
 }
 
 export type Transport = 'websocket' | 'spdy';

@@ -4,8 +4,11 @@ import { TARGET_KINDS, type ForwardSpec } from './forward';
 import { isObjectName, isPortName } from './forward-syntax';
 
 export const objectName = z.string().refine(isObjectName, 'Not a Kubernetes name');
-const contextName = z.string().min(1).max(1024);
-const port = z.int().min(1).max(65535);
+export const contextName = z.string().min(1).max(1024);
+export const port = z.int().min(1).max(65535);
+export const remotePort = z.union([port, z.string().refine(isPortName, 'Not a port name')]);
+export const target = z.strictObject({ kind: z.enum(TARGET_KINDS), name: objectName });
+export const filePath = z.string().min(1).max(4096);
 
 export const scope: z.ZodType<Scope, Scope> = z.strictObject({
   context: contextName,
@@ -15,17 +18,18 @@ export const scope: z.ZodType<Scope, Scope> = z.strictObject({
 export const forwardSpec: z.ZodType<ForwardSpec, ForwardSpec> = z.strictObject({
   context: contextName,
   namespace: objectName,
-  target: z.strictObject({ kind: z.enum(TARGET_KINDS), name: objectName }),
+  target,
   ports: z
     .array(
       z.strictObject({
-        remote: z.union([port, z.string().refine(isPortName, 'Not a port name')]),
+        remote: remotePort,
         local: z.union([port, z.literal([0, 'same', 'auto'])]),
       }),
     )
     .min(1)
     .max(256),
   addresses: z.array(z.string().min(1).max(64)).min(1).max(32),
+  tls: z.strictObject({ cert: filePath, key: filePath.optional(), clientCa: filePath.optional() }).optional(),
 });
 
 export const webUrl = z.url({ protocol: /^https?$/, error: 'Only http and https links can be opened' }).max(8192);

@@ -1,0 +1,24 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
+import path from 'node:path';
+
+/** Replaces a file whole or not at all, so that a kill or a power cut leaves the old content or the new. */
+export async function writeAtomically(file: string, text: string, mode = 0o666): Promise<void> {
+  await mkdir(path.dirname(file), { recursive: true });
+  // People link their settings into a dotfiles folder, and a rename would replace the link.
+  const target = await realpath(file).catch(() => file);
+  const temporary = `${target}.${randomBytes(4).toString('hex')}.tmp`;
+  try {
+    const handle = await open(temporary, 'wx', mode);
+    try {
+      await handle.writeFile(text);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+}

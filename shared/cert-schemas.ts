@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import type { CertEndpoint, CertSource, SavedCertificate } from './certs';
+import { contextName, filePath, objectName, port, remotePort, target } from './schemas';
+
+const hostName = z.string().regex(/^[\w.:%-]{1,253}$/, 'Not a host name or IP address');
+
+export const certSource: z.ZodType<CertSource, CertSource> = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.literal('pair'), cert: filePath, key: filePath.optional() }),
+  z.strictObject({ kind: z.literal('bundle'), file: filePath }),
+]);
+
+export const certEndpoint: z.ZodType<CertEndpoint, CertEndpoint> = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.literal('address'), host: hostName, port, serverName: hostName.optional() }),
+  z.strictObject({
+    kind: z.literal('forward'),
+    context: contextName,
+    namespace: objectName,
+    target,
+    remote: remotePort,
+    serverName: hostName.optional(),
+  }),
+]);
+
+export const savedCertificate: z.ZodType<SavedCertificate> = z.object({
+  source: certSource,
+  endpoint: certEndpoint.optional(),
+});
