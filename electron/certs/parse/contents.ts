@@ -1,0 +1,143 @@
+import { X509Certificate } from 'node:crypto';
+import type { CertificateInfo } from '../../../shared/certs';
+import {
+  childrenOf,
+  CONTEXT_0,
+  INTEGER,
+  looksLikeDer,
+  OCTET_STRING,
+  OID,
+  oidOf,
+  readElement,
+  SEQUENCE,
+  type Element,
+} from './der';
+import { describeCertificate } from './describe';
+import { encryptedKey, legacyKey, plainKey, sshKey, type FoundKey } from './keys';
+import { pacer } from './pace';
+import { splitPem, toPem, type PemBlock } from './pem';
+import { damaged, Flaw, MAX_CERTIFICATES, MAX_SECRETS, tooMany, truncated } from './problems';
+import { asciiView, fromBase64 } from './text-forms';
+
+export interface FoundCertificate {
+  x509: X509Certificate;
+  pem: string;
+  info: CertificateInfo;
+}
+
+export type Form = 'base64' | 'DER' | 'PKCS#7' | 'PKCS#12';
+
+const SIGNED_DATA = '1.2.840.113549.1.7.2';
+const JAVA_KEYSTORES = ['feedfeed', 'cececece'];
+/** A Secret's value that was encoded once more by mistake is common. */
+const MAX_BASE64_LAYERS = 3;
+
+/** A request or a revocation list is signed as a certificate is, but has no validity period. */
+function hasValidity(signed: Element): boolean {
+  const fields = childrenOf(signed);
+  const [serial, , , validity] = fields[0]?.tag === CONTEXT_0 ? fields.slice(1) : fields;
+  return serial?.tag === INTEGER && validity?.tag === SEQUENCE;
+}
+
+/** Gathers what one file holds, by its content. After a flaw it keeps what came before. */
+export class Contents {
+  readonly certificates: FoundCertificate[] = [];
+  readonly keys: FoundKey[] = [];
+  /** The wrappings met, outermost first. */
+  readonly forms = new Set<Form>();
+  private readonly pace = pacer();
+
+  constructor(private readonly passphrase: string | undefined) {}
+
+  async read(bytes: Buffer): Promise<this> {
+    if (JAVA_KEYSTORES.includes(bytes.toString('hex', 0, 4))) {
+      throw new Flaw('unsupported', 'is a Java keystore. Convert it to PKCS#12 with "keytool -importkeystore".');
+    }
+    if (bytes.length < 4096 && asciiView(bytes).trim() === '') {
+      throw new Flaw('empty', 'is empty. Check what writes it, or name another file.');
+    }
+    await this.addLayer(bytes, 0);
+    return this;
+  }
+
+  private async addLayer(bytes: Buffer, depth: number): Promise<void> {
+    if (looksLikeDer(bytes)) return this.addDer(bytes);
+    const text = asciiView(bytes);
+    await this.pace();
+    const blocks = await splitPem(text);
+    for (const block of blocks) await this.addBlock(block);
+    const decoded = blocks.length === 0 && depth < MAX_BASE64_LAYERS && fromBase64(text);
+    if (!decoded) return;
+    this.forms.add('base64');
+    await this.addLayer(decoded.bytes, depth + 1);
+    if (!decoded.whole && this.certificates.length + this.keys.length > 0) throw truncated();
+  }
+
+  private async addDer(bytes: Buffer): Promise<void> {
+    let rest = bytes;
+    for (let count = 0; rest[0] === SEQUENCE; count++) {
+      if (count > MAX_CERTIFICATES + MAX_SECRETS) throw tooMany(MAX_CERTIFICATES, 'certificates');
+      const element = readElement(rest);
+      await this.addElement(element);
+      rest = rest.subarray(element.whole.length);
+    }
+    this.forms.add('DER');
+    if (asciiView(rest).trim() !== '') throw damaged('DER data');
+  }
+
+  private async addBlock({ label, dekInfo, der }: PemBlock): Promise<void> {
+    if (dekInfo) return this.addKey(legacyKey(label, dekInfo, der));
+    if (label === 'OPENSSH PRIVATE KEY') return this.addKey(sshKey);
+    if (der.length > 0 && der[0] !== SEQUENCE) throw damaged('PEM text');
+    const element = readElement(der);
+    // Only OpenSSL's trusted form has more after the certificate.
+    if (element.whole.length < der.length && label !== 'TRUSTED CERTIFICATE') throw damaged('PEM text');
+    if (!(await this.addElement(element))) throw damaged('PEM text');
+  }
+
+  /** Whether it was a certificate, a key or a container of them. */
+  private async addElement(element: Element): Promise<boolean> {
+    const [first, second] = childrenOf(element);
+    if (!first || !second) return false;
+    if (first.tag === OID && oidOf(first) === SIGNED_DATA) await this.addPkcs7(second);
+    else if (first.tag === INTEGER && first.content.length === 1) {
+      if (first.content[0] === 3) await this.addPkcs12(element);
+      else this.addKey(plainKey(element));
+    } else if (first.tag !== SEQUENCE) return false;
+    else if (second.tag === OCTET_STRING) this.addKey(encryptedKey(element));
+    else if (hasValidity(first)) await this.addCertificate(element.whole);
+    else return false;
+    return true;
+  }
+
+  private async addPkcs7(wrapper: Element): Promise<void> {
+    this.forms.add('PKCS#7');
+    const list = childrenOf(childrenOf(wrapper)[0]).find(({ tag }) => tag === CONTEXT_0);
+    for (const { whole } of list ? childrenOf(list) : []) await this.addCertificate(whole);
+  }
+
+  private async addPkcs12(element: Element): Promise<void> {
+    if (this.forms.has('PKCS#12')) throw new Flaw('unsupported', 'joins several PKCS#12 files. Keep them apart.');
+    this.forms.add('PKCS#12');
+    const { certificates, keys } = await (await import('./pkcs12')).readPkcs12(element, this.passphrase);
+    for (const der of certificates) await this.addCertificate(der);
+    for (const key of keys) this.addKey(key);
+  }
+
+  private async addCertificate(der: Buffer): Promise<void> {
+    if (this.certificates.length === MAX_CERTIFICATES) throw tooMany(MAX_CERTIFICATES, 'certificates');
+    const pem = toPem('CERTIFICATE', der);
+    try {
+      const x509 = new X509Certificate(pem);
+      this.certificates.push({ x509, pem, info: describeCertificate(x509) });
+    } catch {
+      throw damaged(`data in certificate ${this.certificates.length + 1}`);
+    }
+    await this.pace();
+  }
+
+  private addKey(key: FoundKey): void {
+    if (this.keys.length === MAX_SECRETS) throw tooMany(MAX_SECRETS, 'keys');
+    this.keys.push(key);
+  }
+}

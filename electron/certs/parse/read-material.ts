@@ -1,0 +1,124 @@
+import { createPublicKey, type KeyObject } from 'node:crypto';
+import type { CertificateInfo } from '../../../shared/certs';
+import { codeOf, Failure } from '../../base/failure';
+import type { Bundle, Input, Pair } from '../material';
+import { Contents, type FoundCertificate } from './contents';
+import { keyId } from './keys';
+import { certificateWarnings, keyWarnings, leafWarnings } from './kubernetes';
+import { pacer } from './pace';
+import { naming, needsPassphrase } from './problems';
+
+export interface Survey {
+  certificates: CertificateInfo[];
+  /** A hash of each certificate's public key, in the same order. Empty for a key of an unknown type. */
+  certificateKeyIds: string[];
+  /** The same hash for each private key that could be opened. */
+  keyIds: string[];
+  /** It has encrypted content that could not be opened. */
+  locked: boolean;
+}
+
+const readContents = ({ label, bytes }: Input, passphrase: string | undefined): Promise<Contents> =>
+  naming(label, () => new Contents(passphrase).read(bytes));
+
+async function readCertificates(input: Input, passphrase: string | undefined): Promise<Contents> {
+  const contents = await readContents(input, passphrase);
+  if (contents.certificates.length > 0) return contents;
+  const advice =
+    contents.keys.length > 0
+      ? "a private key but no certificate. Name the certificate's file"
+      : input.bytes.includes('CERTIFICATE REQUEST-----')
+        ? 'a signing request but no certificate. Name the certificate that was issued for it'
+        : input.bytes.includes(': LS0tLS1CRUdJTi') || input.bytes.includes('"LS0tLS1CRUdJTi')
+          ? "base64 values among other text, as a Secret does. Save the certificate's value to a file of its own"
+          : 'no certificate. Name a PEM, DER, PKCS#7 or PKCS#12 file';
+  throw new Failure('no-certificate', `${input.label} holds ${advice}.`);
+}
+
+const toBundle = (certificates: FoundCertificate[], warnings: string[]): Bundle => ({
+  cert: certificates.map(({ pem }) => pem).join(''),
+  certificates: certificates.map(({ info }) => info),
+  warnings: [...new Set(warnings)],
+});
+
+/** The certificates of a file, in its order. Keys in it are left unopened. */
+export async function readBundle(input: Input, passphrase?: string): Promise<Bundle> {
+  const contents = await readCertificates(input, passphrase);
+  return toBundle(contents.certificates, certificateWarnings(input, contents));
+}
+
+/** The leaf, each one's issuer in turn, and then the rest as they came. */
+async function orderChain(leaf: FoundCertificate, all: FoundCertificate[]): Promise<FoundCertificate[]> {
+  const chain = new Set([leaf]);
+  const pace = pacer();
+  // A set's iterator also visits what is added on the way.
+  for (const { x509 } of chain) {
+    const issuer = all.find((other) => !chain.has(other) && x509.checkIssued(other.x509));
+    if (issuer) chain.add(issuer);
+    await pace();
+  }
+  return [...new Set([...chain, ...all])];
+}
+
+async function findLeaf({ certificates }: Contents, key: KeyObject): Promise<FoundCertificate | undefined> {
+  const pace = pacer();
+  for (const certificate of certificates) {
+    if (certificate.info.keyType !== 'Unknown' && certificate.x509.checkPrivateKey(key)) return certificate;
+    await pace();
+  }
+  return undefined;
+}
+
+/** A chain and the key that fits it. Without `key`, the key is in the certificate's file. */
+export async function readPair(cert: Input, key: Input | undefined, passphrase?: string): Promise<Pair> {
+  const contents = await readCertificates(cert, passphrase);
+  const keyInput = key ?? cert;
+  const keyContents = key ? await readContents(key, passphrase) : contents;
+  if (keyContents.keys.length === 0) {
+    throw new Failure('no-key', `${keyInput.label} holds no private key. Name the file of the certificate's key.`);
+  }
+  let unopened: unknown;
+  for (const [position, found] of keyContents.keys.entries()) {
+    const opened = await naming(keyInput.label, () => found.open(passphrase)).catch((error: unknown) => {
+      unopened ??= error;
+    });
+    const leaf = opened && (await findLeaf(contents, opened));
+    if (!opened || !leaf) continue;
+    const warnings = [
+      ...certificateWarnings(cert, contents),
+      ...leafWarnings(cert, contents, leaf),
+      ...keyWarnings(keyInput, keyContents, position),
+    ];
+    const chain = await orderChain(leaf, contents.certificates);
+    return { ...toBundle(chain, warnings), key: opened.export({ type: 'pkcs8', format: 'pem' }).toString() };
+  }
+  if (unopened instanceof Failure) throw unopened;
+  const where = key ? `the certificate in ${cert.label}` : 'its certificate';
+  throw new Failure(
+    'key-mismatch',
+    `The key in ${keyInput.label} does not fit ${where}. Use the key it was issued for.`,
+  );
+}
+
+/** What a file holds, as far as it can be read. It never rejects. */
+export async function survey({ bytes }: Input, passphrase?: string): Promise<Survey> {
+  const result: Survey = { certificates: [], certificateKeyIds: [], keyIds: [], locked: false };
+  const note = (error: unknown): void => {
+    result.locked ||= needsPassphrase(codeOf(error));
+  };
+  const contents = new Contents(passphrase);
+  await contents.read(bytes).catch(note);
+  const pace = pacer();
+  for (const { x509, info } of contents.certificates) {
+    result.certificates.push(info);
+    result.certificateKeyIds.push(info.keyType === 'Unknown' ? '' : keyId(x509.publicKey));
+    await pace();
+  }
+  for (const key of contents.keys) {
+    await key
+      .open(passphrase)
+      .then((opened) => result.keyIds.push(keyId(createPublicKey(opened))))
+      .catch(note);
+  }
+  return result;
+}
