@@ -4,6 +4,8 @@ import type { Bundle, Pair } from './material';
 
 /** One user's hold on watched files. They are watched, and listed with that user, until it is closed. */
 export interface Lease<T> {
+  /** The id of the entry that lists these files. */
+  readonly id: string;
   /** The last good state. It is the same object until the next reload. */
   readonly value: T | undefined;
   readonly status: ReloadStatus;

@@ -63,7 +63,8 @@ export const forward: Command = async (args) => {
     throw usageError(`"${values.namespace}" is not a namespace name. Names hold lower-case letters, digits and "-".`);
   }
 
-  const clusters = await openClusters(values.kubeconfig);
+  const opened = await openClusters(values.kubeconfig);
+  const { clusters } = opened;
   const forwards = new Forwards(clusters);
   try {
     const context = chooseContext(clusters, values.context);
@@ -75,6 +76,6 @@ export const forward: Command = async (args) => {
     return 0;
   } finally {
     await forwards.close();
-    clusters.close();
+    await opened.close();
   }
 };

@@ -1,17 +1,54 @@
 import path from 'node:path';
+import type { ReloadEvent } from '../../shared/certs';
 import type { ContextInfo } from '../../shared/cluster';
 import { Failure } from '../base/failure';
 import { readUserFile } from '../base/read-file';
-import { Clusters } from '../cluster/clusters';
+import { Certificates } from '../certs/certificates';
+import { WatchHub } from '../certs/watch/hub';
+import { watchClusters } from '../certs/watched-clusters';
+import type { Clusters } from '../cluster/clusters';
 import { kubeconfigPaths } from '../cluster/kubeconfig/paths';
+import { say } from './report';
 
-/** Loads the kubeconfig as kubectl would. A file that is named must exist; one in a list need not. */
-export async function openClusters(kubeconfig: string | undefined): Promise<Clusters> {
+export interface OpenClusters {
+  clusters: Clusters;
+  certificates: Certificates;
+  close(): Promise<void>;
+}
+
+/** A first load is no news, and whoever needed the files reports a first failure. */
+function reportReloads(certificates: Certificates): void {
+  const seen = new WeakSet<ReloadEvent>();
+  certificates.onChange(() => {
+    for (const { files, history } of certificates.entries()) {
+      for (const event of history.slice(1).filter((each) => !seen.has(each))) {
+        seen.add(event);
+        const what = files.join(' and ');
+        say(`${event.outcome === 'loaded' ? 'Reloaded' : 'warning: could not reload'} ${what}: ${event.summary}`);
+      }
+    }
+  });
+}
+
+/** Loads the kubeconfig as kubectl would, and follows it. A file that is named must exist; one in a list need not. */
+export async function openClusters(kubeconfig: string | undefined): Promise<OpenClusters> {
   if (kubeconfig) await readUserFile(kubeconfig);
   const paths = kubeconfig ? [path.resolve(kubeconfig)] : kubeconfigPaths(process.env);
-  const clusters = new Clusters({ paths, interactive: process.stdin.isTTY && process.stderr.isTTY });
-  await clusters.reload();
-  return clusters;
+  const hub = new WatchHub();
+  const certificates = new Certificates(hub);
+  const interactive = process.stdin.isTTY && process.stderr.isTTY;
+  const watched = watchClusters({ paths, interactive }, certificates, hub, { listAll: false });
+  reportReloads(certificates);
+  await watched.clusters.reload();
+  return {
+    clusters: watched.clusters,
+    certificates,
+    close() {
+      watched.close();
+      certificates.close();
+      return hub.close();
+    },
+  };
 }
 
 /** The named context, or else the current one. Throws the reason why it cannot be used. */

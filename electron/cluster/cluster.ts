@@ -59,7 +59,8 @@ export class Cluster {
 
   constructor(
     readonly context: string,
-    private profile: Profile | Failure,
+    /** Change it through `configure`. */
+    public profile: Profile | Failure,
     private readonly host: AuthHost,
     private readonly authenticator: Authenticator,
   ) {}

@@ -5,12 +5,22 @@ import { hostOf, isLoopbackHost } from '../base/network/proxy-env';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import { materialFromDisk } from './auth/material';
 import { Cluster } from './cluster';
-import { loadKubeconfig, type Kubeconfig, type ParsedFiles } from './kubeconfig/load';
+import { loadKubeconfig, type Kubeconfig, type KubeconfigSource } from './kubeconfig/load';
 import { resolveProfile, type Profile } from './kubeconfig/profile';
 
 export interface ClustersOptions extends Partial<AuthHost> {
   /** A promise holds back loading, for paths that depend on an environment which is still being read. */
   paths: string[] | Promise<string[]>;
+  /** By default, each load reads the files. */
+  kubeconfigs?: KubeconfigSource;
+  /** How long a cluster in use keeps its set-up after its context has broken or gone, since a write may be under way. */
+  graceMs?: number;
+}
+
+interface InUse {
+  cluster: Cluster;
+  server?: string;
+  grace?: NodeJS.Timeout;
 }
 
 /** Long enough for a sign-in in the browser. */
@@ -36,12 +46,13 @@ export class Clusters {
   readonly #host: AuthHost;
   readonly #authenticator: Authenticator;
   #paths: Promise<string[]>;
-  readonly #lastGood: ParsedFiles = new Map();
+  readonly #kubeconfigs: KubeconfigSource | undefined;
+  readonly #graceMs: number;
   #profiles = new Map<string, Profile | Failure>();
-  readonly #inUse: { cluster: Cluster; server?: string }[] = [];
+  readonly #inUse: InUse[] = [];
   #loading = Promise.resolve();
 
-  constructor({ paths, ...host }: ClustersOptions) {
+  constructor({ paths, kubeconfigs, graceMs = 0, ...host }: ClustersOptions) {
     const defaults = {
       env: process.env,
       material: materialFromDisk,
@@ -49,6 +60,8 @@ export class Clusters {
       execTimeoutMs: EXEC_TIMEOUT_MS,
     };
     this.#paths = Promise.resolve(paths);
+    this.#kubeconfigs = kubeconfigs;
+    this.#graceMs = graceMs;
     this.#host = { ...defaults, ...host };
     this.#authenticator = new Authenticator(this.#host);
     this.state = { loaded: false, paths: Array.isArray(paths) ? paths : [], contexts: [], problems: [] };
@@ -58,7 +71,7 @@ export class Clusters {
   reload(): Promise<void> {
     this.#loading = this.#loading.then(async () => {
       const paths = await this.#paths;
-      this.#apply(await loadKubeconfig(paths, this.#lastGood), paths);
+      this.#apply(await loadKubeconfig(paths, this.#kubeconfigs), paths);
     });
     return this.#loading;
   }
@@ -81,9 +94,21 @@ export class Clusters {
     return cluster;
   }
 
+  /** Of every context that is not broken. */
+  get profiles(): Profile[] {
+    return [...this.#profiles.values()].flatMap((profile) => (profile instanceof Failure ? [] : profile));
+  }
+
+  get inUse(): Cluster[] {
+    return this.#inUse.map(({ cluster }) => cluster);
+  }
+
   close(): void {
     this.#authenticator.close();
-    for (const { cluster } of this.#inUse.splice(0)) cluster.close();
+    for (const { cluster, grace } of this.#inUse.splice(0)) {
+      clearTimeout(grace);
+      cluster.close();
+    }
   }
 
   #profileOf(context: string): Profile | Failure {
@@ -101,15 +126,24 @@ export class Clusters {
     const problems = [...config.problems.values()];
     this.state = { loaded: true, paths, contexts, currentContext: config.currentContext, problems };
 
-    for (const entry of this.#inUse) {
-      const { context } = entry.cluster;
-      const profile = this.#profileOf(context);
-      if (!(profile instanceof Failure) && !isSameCluster((entry.server ??= profile.server), profile.server)) {
-        // A forward that was started against staging must not follow its context's name into production.
-        const message = `Context "${context}" now points at ${profile.server}. Stop and start the forward to go there.`;
-        entry.cluster.configure(new Failure('cluster-changed', message));
-      } else entry.cluster.configure(profile);
-    }
+    for (const entry of this.#inUse) this.#configure(entry, this.#graceMs > 0);
     this.#changed.emit();
+  }
+
+  #configure(entry: InUse, mayWait: boolean): void {
+    const { cluster } = entry;
+    let profile = this.#profileOf(cluster.context);
+    if (!(profile instanceof Failure) && !isSameCluster((entry.server ??= profile.server), profile.server)) {
+      // A forward that was started against staging must not follow its context's name into production.
+      const message = `Context "${cluster.context}" now points at ${profile.server}. Stop and start the forward to go there.`;
+      profile = new Failure('cluster-changed', message);
+    }
+    clearTimeout(entry.grace);
+    if (mayWait && profile instanceof Failure && !(cluster.profile instanceof Failure)) {
+      entry.grace = setTimeout(() => {
+        this.#configure(entry, false);
+        this.#changed.emit();
+      }, this.#graceMs);
+    } else cluster.configure(profile);
   }
 }

@@ -41,7 +41,7 @@ export class Route {
     const proxyCa = proxy?.protocol === 'https:' ? [...(await systemAuthorities(env)), ca].flat() : undefined;
     try {
       // Go trusts any certificate in the bundle, an intermediate too.
-      const context = tls.createSecureContext({ ca, ...pair, allowPartialTrustChain: true });
+      const context = tls.createSecureContext({ ca, cert: pair?.cert, key: pair?.key, allowPartialTrustChain: true });
       const proxyTls = proxyCa && { context: tls.createSecureContext({ ca: proxyCa }), verify };
       return new Route({ url, proxy, proxyTls, tls: { context, verify, serverName: profile.serverName } });
     } catch (error) {

@@ -4,8 +4,10 @@ import { asText, isRecord, parseJsonObject } from '../../base/json';
 import { run } from '../../base/process';
 import { redact } from '../../base/redact';
 import { decodeText, oneLine, sentence } from '../../base/text';
+import type { Input } from '../../certs/material';
+import { readPair } from '../../certs/parse/read-material';
 import type { ExecConfig } from '../kubeconfig/profile';
-import { checkKeyPair, type MaterialSource } from './material';
+import type { MaterialSource } from './material';
 import type { Credential } from './renewable';
 
 export interface ExecHost {
@@ -30,7 +32,7 @@ async function execInfo(config: ExecConfig, host: ExecHost, interactive: boolean
 }
 
 /** Standard output holds the secret, so no message quotes it. */
-function readReply(output: string, config: ExecConfig, label: string): Credential {
+async function readReply(output: string, config: ExecConfig, label: string): Promise<Credential> {
   const reply = parseJsonObject(output);
   if (reply?.kind !== 'ExecCredential' || !isRecord(reply.status)) {
     throw failed(`${label} did not print an ExecCredential. Run it in a terminal to see what it prints.`);
@@ -43,9 +45,13 @@ function readReply(output: string, config: ExecConfig, label: string): Credentia
   const [token, cert, key] = [status.token, status.clientCertificateData, status.clientKeyData].map(asText);
   if (!token && !(cert && key)) throw failed(`${label} gave neither a token nor a certificate and key. Sign in again.`);
   const expiresAt = Date.parse(asText(status.expirationTimestamp) ?? '');
+  const input = (what: string, pem: string): Input => ({
+    label: `The ${what} from ${config.command}`,
+    bytes: Buffer.from(pem),
+  });
   return {
     authorization: token && `Bearer ${token.trim()}`,
-    pair: cert && key ? checkKeyPair({ cert, key }, `The reply of ${config.command}`, 'Its key') : undefined,
+    pair: cert && key ? await readPair(input('certificate', cert), input('key', key)) : undefined,
     expiresAt: Number.isNaN(expiresAt) ? undefined : expiresAt,
   };
 }

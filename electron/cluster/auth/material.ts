@@ -1,7 +1,8 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { Failure } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
 import { decodeText } from '../../base/text';
+import { bundleRecipe, pairRecipe, recipe, type Content, type Part, type Recipe } from '../../certs/entries/recipe';
+import type { Bundle, Input, Pair } from '../../certs/material';
 import type { Material } from '../kubeconfig/profile';
 
 /** PEM, checked to belong together. */
@@ -17,46 +18,41 @@ export interface MaterialSource {
   token(file: string): Promise<string>;
 }
 
-const describe = (material: Material, field: string): string =>
-  'file' in material ? material.file : `The kubeconfig's ${field}-data`;
-
-const read = async (material: Material): Promise<string> =>
-  decodeText('file' in material ? await readUserFile(material.file) : Buffer.from(material.data, 'base64'));
-
-function parsed<T>(parse: () => T, message: string): T {
-  try {
-    return parse();
-  } catch {
-    throw new Failure('invalid-credentials', message);
-  }
+function partOf(material: Material, what: string): Part {
+  if ('file' in material) return material;
+  const { data, kubeconfig, owner } = material;
+  return { kubeconfig, label: `The embedded ${what} of ${owner}`, bytes: Buffer.from(data, 'base64') };
 }
 
-export function checkKeyPair(pair: KeyPair, certLabel: string, keyLabel: string): KeyPair {
-  const leaf = parsed(() => new X509Certificate(pair.cert), `${certLabel} holds no PEM certificate. Replace it.`);
-  const key = parsed(() => createPrivateKey(pair.key), `${keyLabel} holds no unencrypted PEM key. Replace it.`);
-  if (leaf.checkPrivateKey(key)) return pair;
-  throw new Failure('key-mismatch', `${keyLabel} does not fit the client certificate. Replace them as a pair.`);
-}
+export const authorityRecipe = (material: Material): Recipe<Bundle> =>
+  bundleRecipe(partOf(material, 'certificate authority'));
 
-/** Reads the files anew at every use. */
-export const materialFromDisk: MaterialSource = {
-  async authority(material) {
-    const pem = await read(material);
-    const label = describe(material, 'certificate-authority');
-    parsed(() => new X509Certificate(pem), `${label} holds no PEM certificate. Replace it.`);
-    return pem;
-  },
-  async keyPair(cert, key) {
-    const [certPem, keyPem] = await Promise.all([read(cert), read(key)]);
-    return checkKeyPair(
-      { cert: certPem, key: keyPem },
-      describe(cert, 'client-certificate'),
-      describe(key, 'client-key'),
-    );
-  },
-  async token(file) {
-    const token = (await read({ file })).trim();
+export const clientPairRecipe = (cert: Material, key: Material): Recipe<Pair> =>
+  pairRecipe(partOf(cert, 'client certificate'), partOf(key, 'client key'));
+
+export const tokenRecipe = (file: string): Recipe<Content & { token: string }> =>
+  recipe('token', [{ file }], async ([{ bytes }]) => {
+    const token = decodeText(bytes).trim();
     if (!token) throw new Failure('invalid-credentials', `The token file ${file} is empty. Sign in again.`);
-    return token;
-  },
-};
+    if (/\p{Cc}/u.test(token)) {
+      throw new Failure('invalid-credentials', `${file} holds a line break or control character. Keep only the token.`);
+    }
+    return { token, certificates: [], warnings: [] };
+  });
+
+export function materialSource(current: <T extends Content>(recipe: Recipe<T>) => Promise<T>): MaterialSource {
+  return {
+    authority: async (material) => (await current(authorityRecipe(material))).cert,
+    keyPair: (cert, key) => current(clientPairRecipe(cert, key)),
+    token: async (file) => (await current(tokenRecipe(file))).token,
+  };
+}
+
+const read = async (part: Part): Promise<Input> =>
+  'file' in part ? { label: part.file, bytes: await readUserFile(part.file) } : part;
+
+/** For clusters that nothing watches: it reads the files anew at every use. */
+export const materialFromDisk = materialSource(async (recipe) => {
+  const [first, ...rest] = recipe.parts;
+  return recipe.parse([await read(first), ...(await Promise.all(rest.map(read)))]);
+});

@@ -1,7 +1,7 @@
 import os from 'node:os';
 import { isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import type { Problem } from '../../../shared/problem';
-import { codeOf, Failure, toProblem } from '../../base/failure';
+import { Failure, toProblem } from '../../base/failure';
 import { isRecord, parseJsonObject } from '../../base/json';
 import { readUserFile } from '../../base/read-file';
 import { decodeText } from '../../base/text';
@@ -21,8 +21,15 @@ export interface Kubeconfig {
   problems: Map<string, Problem>;
 }
 
-/** What each file held when it could last be read. */
-export type ParsedFiles = Map<string, Record<string, unknown>>;
+/** A file that is broken, perhaps in the middle of an edit, has a problem and the root that it last had. */
+export interface KubeconfigFile {
+  file: string;
+  root?: Record<string, unknown>;
+  problem?: Problem;
+}
+
+/** Gives the files in the order asked for. */
+export type KubeconfigSource = (paths: string[]) => Promise<KubeconfigFile[]>;
 
 const SECTIONS = { contexts: 'context', clusters: 'cluster', users: 'user' } as const;
 
@@ -45,7 +52,8 @@ function keepNumbersAsWritten(document: Document): void {
   });
 }
 
-function parse(text: string, file: string): Record<string, unknown> {
+export function parseKubeconfig(bytes: Buffer, file: string): Record<string, unknown> {
+  const text = decodeText(bytes);
   const invalid = (what: string): Failure => new Failure('invalid-kubeconfig', `${file} ${what}`);
   const lines = text.split(/\r\n?|\n/);
   // The code page cannot be told, and a guess would change a name. In a comment it does no harm.
@@ -96,20 +104,23 @@ function mergeInto(config: Kubeconfig, root: Record<string, unknown>, file: stri
   }
 }
 
-/**
- * Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them.
- * A file that is broken, perhaps in the middle of an edit, counts with what `lastGood` remembers of it.
- */
-export async function loadKubeconfig(paths: string[], lastGood: ParsedFiles = new Map()): Promise<Kubeconfig> {
+async function readFromDisk(file: string): Promise<KubeconfigFile> {
+  try {
+    return { file, root: parseKubeconfig(await readUserFile(file), file) };
+  } catch (error) {
+    return { file, problem: toProblem(error) };
+  }
+}
+
+/** Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them. */
+export async function loadKubeconfig(
+  paths: string[],
+  source: KubeconfigSource = (files) => Promise.all(files.map(readFromDisk)),
+): Promise<Kubeconfig> {
   const config: Kubeconfig = { contexts: new Map(), clusters: new Map(), users: new Map(), problems: new Map() };
-  for (const file of paths.filter((each) => each !== os.devNull)) {
-    try {
-      lastGood.set(file, parse(decodeText(await readUserFile(file)), file));
-    } catch (error) {
-      if (codeOf(error) === 'file-not-found') lastGood.delete(file);
-      else config.problems.set(file, toProblem(error));
-    }
-    mergeInto(config, lastGood.get(file) ?? {}, file);
+  for (const { file, root, problem } of await source(paths.filter((each) => each !== os.devNull))) {
+    if (problem && problem.code !== 'file-not-found') config.problems.set(file, problem);
+    mergeInto(config, root ?? {}, file);
   }
   return config;
 }

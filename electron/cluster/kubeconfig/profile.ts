@@ -5,8 +5,14 @@ import { parseProxyUrl } from '../../base/network/proxy-env';
 import type { Kubeconfig, RawEntry } from './load';
 import { clusterSchema, contextSchema, userSchema, type ClusterEntry, type UserEntry } from './schema';
 
-/** A certificate or key: a file, or base64 embedded in the kubeconfig. */
-export type Material = { file: string } | { data: string };
+/** A certificate or key: a file, or base64 that a kubeconfig embeds for an owner such as `user "admin"`. */
+export type Material = { file: string } | { data: string; kubeconfig: string; owner: string };
+
+/** Where an entry stands. */
+interface Origin {
+  file: string;
+  label: string;
+}
 
 export interface ExecConfig {
   apiVersion: string;
@@ -55,19 +61,19 @@ const EXEC_VERSIONS = ['client.authentication.k8s.io/v1', 'client.authentication
 
 const invalid = (message: string): Failure => new Failure('invalid-kubeconfig', message);
 
-function check<T>(schema: z.ZodMiniType<T>, entry: RawEntry | undefined, label: string): T & { file: string } {
+function check<T>(schema: z.ZodMiniType<T>, entry: RawEntry | undefined, label: string): T & Origin {
   if (!entry) throw invalid(`The kubeconfig has no ${label}. Add it, or name another.`);
   const result = schema.safeParse(entry.body);
-  if (result.success) return { ...result.data, file: entry.file };
+  if (result.success) return { ...result.data, file: entry.file, label };
   const field = result.error.issues[0]?.path.join('.');
   throw invalid(`In ${entry.file}, ${field ? `"${field}" of ` : ''}${label} has the wrong type. Mend it there.`);
 }
 
 const besides = (kubeconfig: string, file: string): string => path.resolve(path.dirname(kubeconfig), file);
 
-function material(kubeconfig: string, data: string | undefined, file: string | undefined): Material | undefined {
-  if (data) return { data };
-  return file ? { file: besides(kubeconfig, file) } : undefined;
+function material(origin: Origin, data: string | undefined, file: string | undefined): Material | undefined {
+  if (data) return { data, kubeconfig: origin.file, owner: origin.label };
+  return file ? { file: besides(origin.file, file) } : undefined;
 }
 
 function serverUrl(server: string | undefined, hasTls: boolean, label: string): string {
@@ -80,7 +86,7 @@ function serverUrl(server: string | undefined, hasTls: boolean, label: string): 
   return url.origin + url.pathname.replace(/\/+$/, '');
 }
 
-function execConfig(user: UserEntry & { file: string }, cluster: ClusterEntry, authority?: Material): ExecConfig {
+function execConfig(user: UserEntry & Origin, cluster: ClusterEntry, authority?: Material): ExecConfig {
   const { apiVersion = '', command, args, env, installHint, interactiveMode, provideClusterInfo } = user.exec ?? {};
   if (!command) throw invalid(`An "exec" section in ${user.file} has no "command". Add the plugin's name.`);
   if (!EXEC_VERSIONS.includes(apiVersion)) {
@@ -106,7 +112,7 @@ function execConfig(user: UserEntry & { file: string }, cluster: ClusterEntry, a
   };
 }
 
-function oidcConfig({ 'auth-provider': provider, file }: UserEntry & { file: string }): OidcConfig {
+function oidcConfig({ 'auth-provider': provider, file, label }: UserEntry & Origin): OidcConfig {
   if (provider?.name !== 'oidc') {
     const plugin = { gcp: 'gke-gcloud-auth-plugin', azure: 'kubelogin' }[provider?.name ?? ''] ?? 'an exec plugin';
     throw invalid(`Kubernetes has removed the "${provider?.name}" auth-provider. Switch ${file} to ${plugin}.`);
@@ -118,11 +124,11 @@ function oidcConfig({ 'auth-provider': provider, file }: UserEntry & { file: str
     clientSecret: config['client-secret'],
     idToken: config['id-token'],
     refreshToken: config['refresh-token'],
-    authority: material(file, config['idp-certificate-authority-data'], config['idp-certificate-authority']),
+    authority: material({ file, label }, config['idp-certificate-authority-data'], config['idp-certificate-authority']),
   };
 }
 
-function signInOf(user: UserEntry & { file: string }, exec: () => ExecConfig | undefined): SignIn {
+function signInOf(user: UserEntry & Origin, exec: () => ExecConfig | undefined): SignIn {
   if (user.tokenFile) return { kind: 'token-file', file: besides(user.file, user.tokenFile), fallback: user.token };
   if (user.token) return { kind: 'token', token: user.token.trim() };
   if (user.username) return { kind: 'basic', username: user.username, password: user.password ?? '' };
@@ -156,9 +162,9 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
   const userEntry = config.users.get(context.user ?? '') ?? nobody;
   const user = check(userSchema, userEntry, `user "${context.user}"`);
 
-  const authority = material(cluster.file, cluster['certificate-authority-data'], cluster['certificate-authority']);
-  const cert = material(user.file, user['client-certificate-data'], user['client-certificate']);
-  const key = material(user.file, user['client-key-data'], user['client-key']);
+  const authority = material(cluster, cluster['certificate-authority-data'], cluster['certificate-authority']);
+  const cert = material(user, user['client-certificate-data'], user['client-certificate']);
+  const key = material(user, user['client-key-data'], user['client-key']);
   if (cert && !key) throw invalid(`User "${context.user}" has a client certificate but no key. Add "client-key".`);
   const insecure = cluster['insecure-skip-tls-verify'];
   if (insecure && authority) {

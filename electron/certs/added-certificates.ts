@@ -1,0 +1,108 @@
+import type { AddedCertificates as AddOutcome, CertEndpoint, CertSource } from '../../shared/certs';
+import type { SettingsStore } from '../settings/settings-store';
+import { scan } from './added/scan';
+import { ServingCheck, type FindForwardAddress } from './added/serving-check';
+import { noSuchEntry, type Certificates, type Hold } from './certificates';
+import { recipeOf } from './entries/recipe';
+import type { Bundle } from './material';
+
+interface Added {
+  source: CertSource;
+  saved: boolean;
+  hold: Hold<Bundle>;
+  check: ServingCheck;
+}
+
+/** The entries that the user added. (The type of the same name in shared/certs.ts is what `addPaths` returns.) */
+export class AddedCertificates {
+  readonly #added = new Map<string, Added>();
+  #closed = false;
+
+  constructor(
+    private readonly certificates: Certificates,
+    private readonly settings: SettingsStore,
+    private readonly findForwardAddress: FindForwardAddress,
+  ) {}
+
+  /** Call it once the settings have loaded. */
+  restore(): void {
+    if (this.#closed) return;
+    for (const { source, endpoint } of this.settings.value.certificates) this.#watch(source, true, endpoint);
+  }
+
+  async addPaths(paths: string[]): Promise<AddOutcome> {
+    const { sources, skipped } = await scan(paths);
+    if (this.#closed) return { ids: [], skipped };
+    const ids = sources.map((source) => this.#watch(source, true));
+    this.#save(ids);
+    return { ids, skipped };
+  }
+
+  /** Adding the same files again gives the same id, and keeps their endpoint unless another is given. */
+  add(source: CertSource, { save = true, endpoint }: { save?: boolean; endpoint?: CertEndpoint } = {}): string {
+    const id = this.#watch(source, save, endpoint);
+    if (save) this.#save([id]);
+    return id;
+  }
+
+  /** The entry stays listed if something else uses its files. */
+  remove(id: string): void {
+    const added = this.#added.get(id);
+    if (!added) return;
+    this.#added.delete(id);
+    this.#release(added);
+    if (added.saved) this.#save([id]);
+  }
+
+  setEndpoint(id: string, endpoint: CertEndpoint | undefined): void {
+    const added = this.#added.get(id);
+    if (!added) throw noSuchEntry();
+    added.check.setEndpoint(endpoint);
+    if (added.saved) this.#save([id]);
+  }
+
+  checkNow(id: string): void {
+    this.#added.get(id)?.check.checkNow();
+  }
+
+  forwardsChanged(): void {
+    for (const { check } of this.#added.values()) check.forwardsChanged();
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const added of this.#added.values()) this.#release(added);
+    this.#added.clear();
+  }
+
+  #watch(source: CertSource, saved: boolean, endpoint?: CertEndpoint): string {
+    const recipe = recipeOf(source);
+    let added = this.#added.get(recipe.id);
+    if (!added) {
+      const hold = this.certificates.use(recipe);
+      added = { source, saved, hold, check: new ServingCheck(hold, this.findForwardAddress) };
+      this.#added.set(recipe.id, added);
+    }
+    added.saved ||= saved;
+    added.check.setEndpoint(endpoint ?? added.check.endpoint);
+    return recipe.id;
+  }
+
+  #release({ check, hold }: Added): void {
+    check.stop();
+    hold.setNotes({ added: false });
+    hold.close();
+  }
+
+  /** Touches only these entries, so that none is lost that has not been restored yet. */
+  #save(ids: string[]): void {
+    if (ids.length === 0) return;
+    const saved = new Map(this.settings.value.certificates.map((each) => [recipeOf(each.source).id, each]));
+    for (const id of ids) {
+      const added = this.#added.get(id);
+      if (added) saved.set(id, { source: added.source, endpoint: added.check.endpoint });
+      else saved.delete(id);
+    }
+    this.settings.update({ certificates: [...saved.values()] });
+  }
+}

@@ -1,0 +1,82 @@
+import path from 'node:path';
+import type { CertSource } from '../../../shared/certs';
+import { messageOf } from '../../base/failure';
+import { readUserFile } from '../../base/read-file';
+import { survey } from '../parse/read-material';
+import { findFiles, type Skipped } from './find-files';
+
+interface Found {
+  file: string;
+  /** Certificates, or a locked PKCS#12 that hides them. */
+  hasCertificates: boolean;
+  /** A locked key counts. */
+  hasKey: boolean;
+  /** The keys that would make a pair of this file. */
+  wants: string[];
+  keyIds: string[];
+}
+
+/** Far above any certificate file. One that is named itself has the usual, higher limit. */
+const MAX_SCANNED_BYTES = 1024 * 1024;
+const ROLE_WORDS = /^(cert|certificate|crt|cer|fullchain|key|privkey|private|pem|der)$/;
+
+/** What `tls.crt` shares with `tls.key`, `web.pem` with `web-key.pem`, and `fullchain.pem` with `privkey.pem`. */
+function stemOf(file: string): string {
+  const words =
+    path
+      .basename(file)
+      .toLowerCase()
+      .match(/\p{L}+|\d+/gu) ?? [];
+  return path.join(path.dirname(file), words.filter((word) => !ROLE_WORDS.test(word)).join('-'));
+}
+
+/** A SEQUENCE that opens with version 3. */
+const isPkcs12 = (bytes: Buffer): boolean => bytes[0] === 0x30 && bytes.subarray(2, 9).includes(Buffer.of(2, 1, 3));
+
+async function examine(file: string, limit: number | undefined): Promise<Found> {
+  const bytes = await readUserFile(file, limit);
+  const { certificates, certificateKeyIds, keyIds, locked } = await survey({ label: file, bytes });
+  // An authority's key does not make a pair of every chain and bundle that holds its certificate.
+  const wants = certificateKeyIds.filter((_, index) => certificates.length === 1 || !certificates[index]?.isCa);
+  const hasCertificates = certificates.length > 0 || (locked && isPkcs12(bytes));
+  return { file, hasCertificates, hasKey: locked || keyIds.length > 0, wants, keyIds };
+}
+
+/** A key that is named for the certificate wins even if it does not fit: that is a rotation gone wrong, to be shown. */
+function keyFor(cert: Found, keys: Found[]): Found | undefined {
+  const fits = (key: Found): boolean => key.keyIds.some((id) => cert.wants.includes(id));
+  const named = keys.filter(({ file }) => stemOf(file) === stemOf(cert.file));
+  const beside = keys.filter(({ file }) => path.dirname(file) === path.dirname(cert.file));
+  return named.find(fits) ?? named[0] ?? beside.find(fits) ?? keys.find(fits);
+}
+
+/** Finds the pairs and bundles among files and folders, by what the files hold. */
+export async function scan(paths: string[]): Promise<{ sources: CertSource[]; skipped: Skipped }> {
+  const skipped: Skipped = [];
+  const named = new Set(paths.map((each) => path.resolve(each)));
+  const found: Found[] = [];
+  for (const file of await findFiles(paths, skipped)) {
+    try {
+      found.push(await examine(file, named.has(file) ? undefined : MAX_SCANNED_BYTES));
+    } catch (error) {
+      skipped.push({ path: file, reason: messageOf(error) });
+    }
+  }
+  const certs = found.filter(({ hasCertificates }) => hasCertificates);
+  const keys = found.filter(({ hasCertificates, hasKey }) => hasKey && !hasCertificates);
+  // Two files chosen together belong together, whatever they are called.
+  const chosenKey = named.size === 2 && found.every(({ file }) => named.has(file)) ? keys[0] : undefined;
+  const used = new Set(certs);
+  const sources = certs.map((cert): CertSource => {
+    if (cert.hasKey) return { kind: 'pair', cert: cert.file };
+    const key = keyFor(cert, keys) ?? chosenKey;
+    if (!key) return { kind: 'bundle', file: cert.file };
+    used.add(key);
+    return { kind: 'pair', cert: cert.file, key: key.file };
+  });
+  for (const { file, hasKey } of found.filter((each) => !used.has(each))) {
+    const reason = hasKey ? 'A key without its certificate. Add the two together.' : 'It holds no certificate.';
+    skipped.push({ path: file, reason });
+  }
+  return { sources, skipped };
+}

@@ -1,0 +1,161 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { CertEntry, CertificateInfo, ReloadEvent, ReloadStatus } from '../../../shared/certs';
+import { Emitter } from '../../base/emitter';
+import { codeOf, Failure } from '../../base/failure';
+import type { Input } from '../material';
+import { survey } from '../parse/read-material';
+import type { WatchHub } from '../watch/hub';
+import { Reloader } from '../watch/reloader';
+import type { Content, Part, Recipe } from './recipe';
+import { fingerprintsOf, summarize } from './summary';
+
+/** What is known of an entry apart from its files. */
+export type Notes = Pick<CertEntry, 'added' | 'endpoint' | 'serving'>;
+
+const MAX_HISTORY = 50;
+
+/** One set of watched files, with its users and its history. Secrets stay in `value`, out of `view`. */
+export class Entry<T extends Content> {
+  readonly #changed = new Emitter();
+  readonly #reloaded = new Emitter();
+  readonly onChange = this.#changed.on;
+  /** Only what comes of the files: the value, the status, or what is on disk. */
+  readonly onReload = this.#reloaded.on;
+  /** The last good state. */
+  value: T | undefined;
+  status: ReloadStatus = { phase: 'loading' };
+  /** One for each lease, named or not. */
+  readonly users = new Set<{ name: string | undefined }>();
+  notes: Notes = { added: false };
+  #reloader: Reloader<T>;
+  #parts: Part[];
+  #passphrase: string | undefined;
+  #history: ReloadEvent[] = [];
+  #surveyed: Input[] | undefined;
+  #onDisk: CertificateInfo[] | undefined;
+  #view: CertEntry | undefined;
+  #isViewStale = true;
+
+  constructor(
+    private readonly hub: WatchHub,
+    private readonly recipe: Recipe<T>,
+  ) {
+    this.#parts = recipe.parts;
+    this.#reloader = this.#watch();
+  }
+
+  /** Resolves once the parts as last given have been tried. */
+  get tried(): Promise<void> {
+    return this.#reloader.first;
+  }
+
+  /** The same object for as long as nothing in it changes. */
+  get view(): CertEntry {
+    if (this.#view && !this.#isViewStale) return this.#view;
+    this.#isViewStale = false;
+    const { value, status } = this;
+    const inUse = value?.certificates ?? [];
+    const onDisk = this.#onDisk;
+    const view: CertEntry = {
+      id: this.recipe.id,
+      kind: this.recipe.kind,
+      files: [...new Set(this.#parts.map((part) => ('file' in part ? part.file : part.kubeconfig)))],
+      embedded: this.#parts.some((part) => 'kubeconfig' in part),
+      usedBy: [...new Set([...this.users].flatMap(({ name }) => name ?? []))],
+      status,
+      inUse,
+      ...(onDisk && fingerprintsOf(onDisk) !== fingerprintsOf(inUse) && { onDisk }),
+      warnings: value?.warnings ?? [],
+      history: this.#history,
+      ...this.notes,
+    };
+    if (!this.#view || !isDeepStrictEqual(view, this.#view)) this.#view = view;
+    return this.#view;
+  }
+
+  /** Announces a change to `users` or `notes`. */
+  touch(): void {
+    this.#isViewStale = true;
+    this.#changed.emit();
+  }
+
+  /** Takes what a kubeconfig embeds now. */
+  setParts(parts: Part[]): void {
+    if (isDeepStrictEqual(parts, this.#parts)) return;
+    this.#parts = parts;
+    // A reloader knows a state by its files' bytes alone, so other embedded bytes need another one.
+    this.#reloader.close();
+    this.#reloader = this.#watch();
+  }
+
+  /** A passphrase that does not open the files is not kept, so a slip cannot displace a good one. */
+  async unlock(passphrase: string): Promise<void> {
+    await this.tried;
+    const { rejected } = this.#reloader;
+    if (!rejected) return;
+    const code = await this.recipe.parse(this.#inputs(rejected), passphrase).then(() => undefined, codeOf);
+    if (code === 'wrong-passphrase' || code === 'passphrase-required') {
+      throw new Failure('wrong-passphrase', `That passphrase does not open ${this.view.files.at(-1)}. Try again.`);
+    }
+    this.#passphrase = passphrase;
+    await this.#reloader.reload();
+  }
+
+  close(): void {
+    this.#passphrase = undefined;
+    this.#surveyed = undefined;
+    this.#reloader.close();
+  }
+
+  #watch(): Reloader<T> {
+    const reloader = new Reloader<T>(this.hub, {
+      files: this.#parts.flatMap((part) => ('file' in part ? [part.file] : [])),
+      parse: (read) => this.recipe.parse(this.#inputs(read), this.#passphrase),
+    });
+    reloader.onChange(() => {
+      this.#record();
+      void this.#surveyRejected();
+      this.touch();
+      this.#reloaded.emit();
+    });
+    return reloader;
+  }
+
+  /** Puts what was read from files and what is embedded into the recipe's order. */
+  #inputs(read: Input[]): [Input, ...Input[]] {
+    const unused = [...read];
+    const [first, ...rest] = this.#parts.flatMap((part) => ('file' in part ? (unused.shift() ?? []) : part));
+    if (!first) throw new Error('An entry needs at least one part.');
+    return [first, ...rest];
+  }
+
+  #record(): void {
+    const { value, status, lastReload } = this.#reloader;
+    this.status = status;
+    const last = this.#history.at(-1);
+    const add = (event: ReloadEvent): void => void (this.#history = [...this.#history, event].slice(-MAX_HISTORY));
+    if (value && value !== this.value) {
+      const summary = summarize(this.recipe.kind, this.value?.certificates, value.certificates);
+      this.value = value;
+      add({ at: Date.now(), ...lastReload, outcome: 'loaded', summary });
+    } else if (status.phase === 'failed' && last?.summary !== status.problem.message) {
+      add({ at: Date.now(), outcome: 'failed', summary: status.problem.message });
+    } else if (status.phase === 'loaded' && last?.outcome === 'failed') {
+      add({ at: Date.now(), outcome: 'loaded', summary: 'The files are back to what is in use.' });
+    }
+  }
+
+  async #surveyRejected(): Promise<void> {
+    const { rejected } = this.#reloader;
+    this.#surveyed = rejected;
+    if (!rejected || !['pair', 'bundle'].includes(this.recipe.kind)) return void (this.#onDisk = undefined);
+    // The certificates are in the first part, whose file may be the very one that could not be read.
+    const [part] = this.#parts;
+    const input = part && 'file' in part ? rejected.find(({ label }) => label === part.file) : part;
+    const certificates = input ? (await survey(input, this.#passphrase)).certificates : [];
+    if (this.#surveyed !== rejected) return;
+    this.#onDisk = certificates;
+    this.touch();
+    this.#reloaded.emit();
+  }
+}

@@ -1,0 +1,49 @@
+import type { CertEntry, CertificateInfo } from '../../../shared/certs';
+
+const MOST_NAMED = 3;
+
+export const fingerprintsOf = (certificates: CertificateInfo[]): string =>
+  certificates.map(({ fingerprint256 }) => fingerprint256).join();
+
+export const minuteOf = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
+
+function missingFrom(these: CertificateInfo[], those: CertificateInfo[]): CertificateInfo[] {
+  const known = new Set(those.map(({ fingerprint256 }) => fingerprint256));
+  return these.filter(({ fingerprint256 }) => !known.has(fingerprint256));
+}
+
+const namesOf = (certificates: CertificateInfo[]): string =>
+  certificates.length > MOST_NAMED
+    ? `${certificates.length} certificates`
+    : certificates.map(({ name }) => name).join(', ');
+
+function leafChange(before: CertificateInfo, now: CertificateInfo): string {
+  const changes = [
+    before.subject !== now.subject && `the subject was ${before.subject}`,
+    before.issuer !== now.issuer && `now issued by ${now.issuer}`,
+    before.sans.join() !== now.sans.join() && `now for ${now.sans.join(', ') || 'no names'}`,
+    before.keyType !== now.keyType && `the key is now ${now.keyType}`,
+  ].filter(Boolean);
+  return `${[`New certificate for ${now.name}, valid until ${minuteOf(now.notAfter)}`, ...changes].join('; ')}.`;
+}
+
+/** What a load changed, for the history. `before` is absent at the first. */
+export function summarize(
+  kind: CertEntry['kind'],
+  before: CertificateInfo[] | undefined,
+  now: CertificateInfo[],
+): string {
+  const [leaf] = now;
+  if (!leaf) return before ? `The ${kind} changed.` : `Loaded the ${kind}.`;
+  if (!before) {
+    return kind === 'pair' ? `Loaded ${leaf.name}, valid until ${minuteOf(leaf.notAfter)}.` : `Loaded ${namesOf(now)}.`;
+  }
+  const [oldLeaf] = before;
+  if (kind === 'pair' && oldLeaf && oldLeaf.fingerprint256 !== leaf.fingerprint256) return leafChange(oldLeaf, leaf);
+  const [added, removed] = [missingFrom(now, before), missingFrom(before, now)];
+  const changes = [
+    added.length > 0 && `Added ${namesOf(added)}.`,
+    removed.length > 0 && `Removed ${namesOf(removed)}.`,
+  ];
+  return changes.filter(Boolean).join(' ') || 'The files changed, but hold the same certificates.';
+}
