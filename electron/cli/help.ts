@@ -14,3 +14,21 @@ Options:
       --address A,B              IP addresses to listen on. Default: localhost
       --pod-running-timeout 1m   How long to wait for a first pod
 `;
+
+export const CERTS_HELP = `Usage: fairlead certs inspect [--json] FILE [--key FILE]
+       fairlead certs watch [--json] (--cert FILE [--key FILE] | --ca FILE)
+
+  inspect   Lists the certificates in FILE, checks that the key fits, and warns
+            if Kubernetes would refuse the files
+  watch     Reloads a pair or a CA bundle at each change, and prints its state
+
+Files may be PEM, DER, PKCS#7, PKCS#12, or base64 of any of these.
+
+Options:
+      --key FILE    The private key, if it is not in the certificate's file
+      --cert FILE   The certificate or chain to watch
+      --ca FILE     The CA bundle to watch
+      --json        Print only JSON, on failure too
+
+A passphrase comes from $FAIRLEAD_PASSPHRASE, or is asked for at a terminal.
+`;

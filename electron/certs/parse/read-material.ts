@@ -60,10 +60,15 @@ async function orderChain(leaf: FoundCertificate, all: FoundCertificate[]): Prom
   return [...new Set([...chain, ...all])];
 }
 
+/** An issuer further down a chain is no leaf, even if the key is its own. */
 async function findLeaf({ certificates }: Contents, key: KeyObject): Promise<FoundCertificate | undefined> {
   const pace = pacer();
   for (const certificate of certificates) {
-    if (certificate.info.keyType !== 'Unknown' && certificate.x509.checkPrivateKey(key)) return certificate;
+    const { x509, info } = certificate;
+    const issuedByIt = (other: FoundCertificate): boolean =>
+      other.info.subject !== info.subject && other.x509.checkIssued(x509);
+    const fits = info.keyType !== 'Unknown' && x509.checkPrivateKey(key);
+    if (fits && (certificate === certificates[0] || !certificates.some(issuedByIt))) return certificate;
     await pace();
   }
   return undefined;
