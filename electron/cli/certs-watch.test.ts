@@ -1,0 +1,85 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { renameOver } from '../certs/testing/replacements';
+import { tempDir, write } from '../cluster/testing/fixture';
+import { createAuthority } from '../demo/pki';
+import { runCli, startCli } from './testing/run-cli';
+
+const authority = await createAuthority('Test CA');
+const [one, two] = [await authority.issue({ commonName: 'one' }), await authority.issue({ commonName: 'two' })];
+const prints = (...all: { cert: string }[]) => all.map(({ cert }) => new X509Certificate(cert).fingerprint256);
+const error = (code: string) => ({ code, message: expect.any(String) });
+
+function watchJson(args: string[], env?: NodeJS.ProcessEnv) {
+  const cli = startCli(['certs', 'watch', '--json', ...args], env);
+  const lines = () =>
+    cli.output.stdout
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+  return { ...cli, lines, last: () => lines().at(-1) };
+}
+
+test('a pair goes from loaded to failed to loaded, and Ctrl+C exits with 0', async () => {
+  const dir = await tempDir();
+  const [cert, key] = [await write(dir, 'tls.crt', one.cert), await write(dir, 'tls.key', one.key)];
+  const cli = watchJson(['--cert', cert, '--key', key]);
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one) });
+  renameOver(cert, two.cert);
+  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: prints(one), error: error('key-mismatch') });
+  renameOver(key, two.key);
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two) });
+  cli.child.kill('SIGINT');
+  expect(await cli.ended).toMatchObject({ code: 0, stderr: '' });
+  expect(cli.lines().map(({ state }) => state)).toEqual(['loaded', 'pending', 'failed', 'loaded']);
+});
+
+test('it waits for a bundle that is not there yet', async () => {
+  const file = path.join(await tempDir(), 'later', 'ca.crt');
+  const cli = watchJson(['--ca', file]);
+  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: [], error: error('file-not-found') });
+  renameOver(file, authority.cert + one.cert);
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(authority, one) });
+});
+
+test('--cert alone takes a file with its key or without, and checks a key that is there', async () => {
+  const file = await write(await tempDir(), 'tls.pem', one.cert);
+  const cli = watchJson(['--cert', file]);
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one) });
+  renameOver(file, two.key + authority.cert + two.cert);
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two, authority) });
+  renameOver(file, one.cert + two.key);
+  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: prints(two, authority), error: error('key-mismatch') });
+});
+
+test.each([
+  ['sesame', { state: 'loaded', inUse: prints(one) }],
+  ['other', { state: 'failed', inUse: [], error: error('wrong-passphrase') }],
+  ['', { state: 'failed', inUse: [], error: error('passphrase-required') }],
+])('an encrypted key with the passphrase %j', async (passphrase, line) => {
+  const dir = await tempDir();
+  const options = { type: 'pkcs8', format: 'pem', cipher: 'aes-256-cbc', passphrase: 'sesame' } as const;
+  const key = await write(dir, 'tls.key', createPrivateKey(one.key).export(options));
+  const cert = await write(dir, 'tls.crt', one.cert);
+  const cli = watchJson(['--cert', cert, '--key', key], { FAIRLEAD_PASSPHRASE: passphrase });
+  await expect.poll(cli.lines).toEqual([line]);
+});
+
+test('without --json it prints lines to read', async () => {
+  const file = await write(await tempDir(), 'ca.crt', one.cert + two.cert);
+  const { output } = startCli(['certs', 'watch', '--ca', file]);
+  await expect
+    .poll(() => output.stdout)
+    .toMatch(/^[\d:]{8} loaded {2}one and 1 more, valid until .*, SHA-256 .{95}\n$/);
+  renameOver(file, '');
+  await expect.poll(() => output.stdout).toMatch(/ pending .*ca\.crt.* Still in use: one and 1 more\.\n/);
+});
+
+test.each(['', 'file', '--key k', '--ca a --key k', '--ca a --cert c', '--ca a --ca b', '--ca=', '--ca', '--nope'])(
+  'the arguments %j are refused, in JSON',
+  async (args) => {
+    const { code, stdout } = await runCli(['certs', 'watch', '--json', ...args.split(' ').filter(Boolean)]);
+    expect([code, JSON.parse(stdout)]).toEqual([1, { state: 'failed', inUse: [], error: error('invalid-argument') }]);
+  },
+);

@@ -1,0 +1,112 @@
+import type { ReloadStatus } from '../../shared/certs';
+import { codeOf, toProblem } from '../base/failure';
+import { oneLine } from '../base/text';
+import type { Bundle, Input } from '../certs/material';
+import { needsPassphrase } from '../certs/parse/problems';
+import { readBundle, readPair } from '../certs/parse/read-material';
+import { WatchHub } from '../certs/watch/hub';
+import { Reloader } from '../certs/watch/reloader';
+import { sameSnapshot, type Snapshot } from '../certs/watch/snapshot';
+import { interrupted, parseCommandLine, usageError, type Command } from './command';
+import { askPassphrase } from './passphrase';
+import { say } from './report';
+
+type Read = (first: Input, second: Input | undefined, passphrase: string | undefined) => Promise<Bundle>;
+
+const PASSPHRASE_TRIES = 3;
+
+/** A certificate named alone need not come with its key, but a key beside it must fit. */
+const readChain: Read = (cert, key, passphrase) =>
+  readPair(cert, key, passphrase).catch((error: unknown) => {
+    if (key || codeOf(error) !== 'no-key') throw error;
+    return readBundle(cert, passphrase);
+  });
+
+function parseOptions(args: string[]): { files: string[]; read: Read } {
+  const file = { type: 'string', multiple: true } as const;
+  const { values, positionals } = parseCommandLine('certs watch', args, {
+    json: { type: 'boolean' },
+    cert: file,
+    key: file,
+    ca: file,
+  });
+  const { cert = [], key = [], ca = [] } = values;
+  const files = [...cert, ...key, ...ca];
+  if (positionals.length > 0 || cert.length + ca.length !== 1 || key.length > cert.length || files.includes('')) {
+    throw usageError('Name one pair with "--cert FILE [--key FILE]", or one bundle with "--ca FILE".');
+  }
+  return { files, read: cert.length > 0 ? readChain : (input, _, passphrase) => readBundle(input, passphrase) };
+}
+
+/** Keeps the passphrase, and asks again only for new content: a retry must not bring the prompt back. */
+function withPassphrase(read: Read): (inputs: Input[]) => Promise<Bundle> {
+  let passphrase: string | undefined;
+  let askedFor: Snapshot | undefined;
+  return async (inputs) => {
+    const [first, second] = inputs;
+    if (!first) throw new RangeError('There is no file to read.');
+    for (let triesLeft = sameSnapshot({ inputs }, askedFor) ? 0 : PASSPHRASE_TRIES; ; triesLeft--) {
+      try {
+        return await read(first, second, passphrase);
+      } catch (error) {
+        if (triesLeft === 0 || !needsPassphrase(codeOf(error))) throw error;
+        askedFor = { inputs };
+        const answer = await askPassphrase((second ?? first).label);
+        if (answer === undefined || answer === passphrase) throw error;
+        passphrase = answer;
+      }
+    }
+  };
+}
+
+function jsonLine(status: ReloadStatus, inUse: Bundle | undefined): string {
+  return JSON.stringify({
+    state: status.phase,
+    inUse: inUse?.certificates.map(({ fingerprint256 }) => fingerprint256) ?? [],
+    error: 'problem' in status ? status.problem : undefined,
+  });
+}
+
+function textLine(status: ReloadStatus, inUse: Bundle | undefined): string {
+  const [first, ...rest] = inUse?.certificates ?? [];
+  const name = first && `${first.name}${rest.length > 0 ? ` and ${rest.length} more` : ''}`;
+  const detail =
+    'problem' in status
+      ? `${status.problem.message} ${name ? `Still in use: ${name}.` : 'Nothing is in use.'}`
+      : `${name}, valid until ${first?.notAfter}, SHA-256 ${first?.fingerprint256}`;
+  return `${status.phase.padEnd(8)}${oneLine(detail, 2000)}`;
+}
+
+async function watch(args: string[], json: boolean): Promise<void> {
+  const { files, read } = parseOptions(args);
+  const stopped = interrupted();
+  const hub = new WatchHub();
+  const reloader = new Reloader(hub, { files, parse: withPassphrase(read) });
+  let printed: { line?: string; value?: Bundle } = {};
+  reloader.onChange(() => {
+    const { status, value } = reloader;
+    const line = json ? jsonLine(status, value) : textLine(status, value);
+    // Other bad bytes with the same problem are no news.
+    if (line === printed.line && value === printed.value) return;
+    process.stdout.write(json ? `${line}\n` : `${new Date().toTimeString().slice(0, 8)} ${line}\n`);
+    if (value !== printed.value) for (const warning of value?.warnings ?? []) say(`warning: ${warning}`);
+    printed = { line, value };
+  });
+  await stopped;
+  reloader.close();
+  await hub.close();
+  // A prompt that is still open would keep the process alive.
+  if (process.stdin.isTTY) process.stdin.destroy();
+}
+
+export const certsWatch: Command = async (args) => {
+  const json = args.includes('--json');
+  try {
+    await watch(args, json);
+    return 0;
+  } catch (error) {
+    if (!json) throw error;
+    process.stdout.write(`${jsonLine({ phase: 'failed', problem: toProblem(error) }, undefined)}\n`);
+    return 1;
+  }
+};
