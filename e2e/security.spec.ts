@@ -9,7 +9,7 @@ test('the page has no Node, no permissions, no inline code and no network', asyn
   expect(await page.evaluate('[typeof require, typeof process, Object.keys(fairlead)]')).toEqual([
     'undefined',
     'undefined',
-    ['invoke', 'onState'],
+    ['invoke', 'onState', 'pathOf'],
   ]);
   expect(await page.evaluate('Notification.requestPermission()')).toBe('denied');
   await page.evaluate(`{

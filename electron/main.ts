@@ -1,22 +1,41 @@
+import path from 'node:path';
 import { adoptLoginEnvironment } from './base/login-environment';
+import { AddedCertificates } from './certs/added-certificates';
+import { Certificates } from './certs/certificates';
+import { WatchHub } from './certs/watch/hub';
+import { watchClusters } from './certs/watched-clusters';
 import { Catalog } from './cluster/catalog';
-import { Clusters } from './cluster/clusters';
 import { kubeconfigPaths } from './cluster/kubeconfig/paths';
 import { Forwards } from './forward/forwards';
+import { SettingsStore } from './settings/settings-store';
 import { DemoHost } from './shell/demo-host';
+import { findForwardAddress } from './shell/forward-address';
 import { launchModeOf } from './shell/launch-mode';
-import { runShell } from './shell/shell';
+import { chooseUserData, runShell } from './shell/shell';
 
 const launchMode = launchModeOf(process.argv);
 // The window opens meanwhile. Only the kubeconfig waits, and with it every sign-in plugin.
 const environmentReady = adoptLoginEnvironment(process.env);
-const clusters = new Clusters({
-  paths: launchMode === 'demo-only' ? [] : environmentReady.then(() => kubeconfigPaths(process.env)),
-});
+const paths = launchMode === 'demo-only' ? [] : environmentReady.then(() => kubeconfigPaths(process.env));
+
+const settings = new SettingsStore(path.join(chooseUserData(), 'settings.json'));
+const hub = new WatchHub();
+const certificates = new Certificates(hub);
+const watchedClusters = watchClusters({ paths }, certificates, hub, { listAll: true });
+const { clusters } = watchedClusters;
+const forwards = new Forwards(clusters, { certificates });
+const added = new AddedCertificates(certificates, settings, (endpoint) =>
+  findForwardAddress(forwards.states(), endpoint),
+);
 
 runShell(launchMode, {
+  settings,
+  hub,
+  certificates,
+  added,
+  watchedClusters,
   clusters,
   catalog: new Catalog(clusters),
-  forwards: new Forwards(clusters),
-  demo: new DemoHost(clusters),
+  forwards,
+  demo: new DemoHost(clusters, added),
 });

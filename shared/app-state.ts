@@ -1,3 +1,4 @@
+import type { CertEntry } from './certs';
 import type { CatalogState, KubeconfigState, Resource } from './cluster';
 import type { ForwardState } from './forward';
 import type { Problem } from './problem';
@@ -5,7 +6,11 @@ import type { Problem } from './problem';
 /** `demo` opens on the demo cluster. `demo-only` also leaves the user's kubeconfig unread. */
 export type LaunchMode = 'normal' | 'demo' | 'demo-only';
 
-export type DemoStatus = { phase: 'off' | 'starting' | 'running' } | { phase: 'failed'; problem: Problem };
+export type DemoStatus =
+  | { phase: 'off' | 'starting' }
+  /** `certificateId` is the entry of the pair that the demo can rotate. */
+  | { phase: 'running'; certificateId: string }
+  | { phase: 'failed'; problem: Problem };
 
 /** State that crosses to the window whole, whenever it changes. */
 export interface Values {
@@ -13,12 +18,16 @@ export interface Values {
   demo: DemoStatus;
   kubeconfig: KubeconfigState;
   catalog: CatalogState;
+  settingsProblem: Problem | null;
+  /** The entry whose notification was last clicked. */
+  clickedAlert: { id: string } | null;
 }
 
 /** State with many items, by the type of one item. Only the items that changed cross to the window. */
 export interface Items {
   resources: Resource;
   forwards: ForwardState;
+  certificates: CertEntry;
 }
 
 export type Collections = { [Name in keyof Items]: ReadonlyMap<string, Items[Name]> };
@@ -31,6 +40,9 @@ export const INITIAL_STATE: AppState = {
   demo: { phase: 'off' },
   kubeconfig: { loaded: false, paths: [], contexts: [], problems: [] },
   catalog: { scope: null, status: { phase: 'idle' }, namespaces: null },
+  settingsProblem: null,
+  clickedAlert: null,
   resources: new Map(),
   forwards: new Map(),
+  certificates: new Map(),
 };

@@ -1,10 +1,13 @@
 import { z } from 'zod';
+import { certEndpoint } from './cert-schemas';
+import type { AddedCertificates } from './certs';
 import type { Result } from './problem';
-import { forwardSpec, objectName, scope, webUrl } from './schemas';
+import { filePath, forwardSpec, objectName, scope, webUrl } from './schemas';
 import type { StatePatch } from './state-patch';
 
 const nothing = z.void();
 const forwardId = z.strictObject({ id: z.string().max(128) });
+const entryId = z.strictObject({ id: z.string().max(16_384) });
 
 /** Every command that the window can send. Inputs are checked on arrival; outputs only give the result's type. */
 export const COMMANDS = {
@@ -13,6 +16,11 @@ export const COMMANDS = {
 
   'desktop.copy': { input: z.strictObject({ text: z.string().max(65_536) }), output: nothing },
   'desktop.openLink': { input: z.strictObject({ url: webUrl }), output: nothing },
+  /** Opens the system's picker. Answers with no paths if the user cancels. */
+  'desktop.pickPaths': {
+    input: z.strictObject({ title: z.string().max(200), pick: z.enum(['file', 'files', 'folder']) }),
+    output: z.array(z.string()),
+  },
 
   'kubeconfig.reload': { input: nothing, output: nothing },
   'catalog.setScope': { input: scope, output: nothing },
@@ -23,8 +31,18 @@ export const COMMANDS = {
   'forward.stop': { input: forwardId, output: nothing },
   'forward.retry': { input: forwardId, output: nothing },
 
+  /** Takes files, and folders to scan. */
+  'certs.add': { input: z.strictObject({ paths: z.array(filePath).max(5000) }), output: z.custom<AddedCertificates>() },
+  'certs.remove': { input: entryId, output: nothing },
+  'certs.unlock': { input: entryId.extend({ passphrase: z.string().max(4096) }), output: nothing },
+  'certs.setEndpoint': { input: entryId.extend({ endpoint: certEndpoint.optional() }), output: nothing },
+  'certs.checkNow': { input: entryId, output: nothing },
+
   'demo.open': { input: nothing, output: nothing },
   'demo.restartPod': { input: z.strictObject({ namespace: objectName, name: objectName }), output: nothing },
+  /** Starts an HTTPS forward with the demo's pair, and makes it that pair's endpoint. */
+  'demo.serveCertificate': { input: nothing, output: nothing },
+  'demo.rotateCertificate': { input: z.strictObject({ key: z.enum(['matching', 'wrong']) }), output: nothing },
 } satisfies Record<string, { input: z.ZodType; output: z.ZodType }>;
 
 export type Channel = keyof typeof COMMANDS;
@@ -32,7 +50,9 @@ export type Input<C extends Channel> = z.output<(typeof COMMANDS)[C]['input']>;
 export type Output<C extends Channel> = z.output<(typeof COMMANDS)[C]['output']>;
 
 /** What the preload script gives the page, as `window.fairlead`. */
-export interface Bridge {
+export interface Bridge<DroppedFile> {
   invoke<C extends Channel>(channel: C, input: Input<C>): Promise<Result<Output<C>>>;
   onState(listener: (patch: StatePatch) => void): void;
+  /** Empty for what is not a file on disk, such as an image dragged from a browser. */
+  pathOf(file: DroppedFile): string;
 }

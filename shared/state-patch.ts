@@ -45,5 +45,6 @@ export function applyPatch(state: AppState, { snapshot, values, collections }: S
     ...values,
     resources: patchCollection(base.resources, collections.resources),
     forwards: patchCollection(base.forwards, collections.forwards),
+    certificates: patchCollection(base.certificates, collections.certificates),
   };
 }

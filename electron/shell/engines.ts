@@ -1,25 +1,38 @@
 import type { LaunchMode } from '../../shared/app-state';
 import type { KubeconfigState, Scope } from '../../shared/cluster';
+import type { AddedCertificates } from '../certs/added-certificates';
+import type { Certificates } from '../certs/certificates';
+import type { WatchHub } from '../certs/watch/hub';
 import type { Catalog } from '../cluster/catalog';
 import type { Clusters } from '../cluster/clusters';
 import type { Forwards } from '../forward/forwards';
+import type { SettingsStore } from '../settings/settings-store';
 import type { DemoHost } from './demo-host';
 import { openDemo } from './handlers/demo';
 import type { StateFeed } from './state-feed';
 
 export interface Engines {
+  settings: SettingsStore;
+  hub: WatchHub;
+  certificates: Certificates;
+  added: AddedCertificates;
+  /** Owns `clusters` and the watches on their files. */
+  watchedClusters: { close(): void };
   clusters: Clusters;
   catalog: Catalog;
   forwards: Forwards;
   demo: DemoHost;
 }
 
-export function publishEngines(feed: StateFeed, { clusters, catalog, forwards, demo }: Engines): void {
+export function publishEngines(feed: StateFeed, engines: Engines): void {
+  const { settings, certificates, clusters, catalog, forwards, demo } = engines;
+  feed.value('settingsProblem', settings, () => settings.problem ?? null);
   feed.value('demo', demo, () => demo.status);
   feed.value('kubeconfig', clusters, () => clusters.state);
   feed.value('catalog', catalog, () => catalog.state);
   feed.collection('resources', catalog, () => catalog.resources.values());
   feed.collection('forwards', forwards, () => forwards.states());
+  feed.collection('certificates', certificates, () => certificates.entries());
 }
 
 function startingScope({ contexts, currentContext }: KubeconfigState): Scope | undefined {
@@ -29,7 +42,9 @@ function startingScope({ contexts, currentContext }: KubeconfigState): Scope | u
 }
 
 export async function startEngines(engines: Engines, launchMode: LaunchMode): Promise<void> {
-  const { clusters, catalog } = engines;
+  const { clusters, catalog, forwards, added } = engines;
+  added.restore();
+  forwards.onChange(() => added.forwardsChanged());
   if (launchMode !== 'normal') {
     await Promise.all([clusters.reload(), openDemo(engines)]);
     return;
@@ -42,9 +57,13 @@ export async function startEngines(engines: Engines, launchMode: LaunchMode): Pr
   await clusters.reload();
 }
 
-export async function closeEngines({ clusters, catalog, forwards, demo }: Engines): Promise<void> {
+export async function closeEngines(engines: Engines): Promise<void> {
+  const { settings, hub, certificates, added, watchedClusters, catalog, forwards, demo } = engines;
+  added.close();
   catalog.close();
-  await forwards.close();
-  clusters.close();
+  await Promise.all([settings.flush(), forwards.close()]);
+  watchedClusters.close();
+  certificates.close();
+  await hub.close();
   await demo.close();
 }

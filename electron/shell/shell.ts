@@ -5,8 +5,11 @@ import { fileURLToPath } from 'node:url';
 import type { LaunchMode } from '../../shared/app-state';
 import { STATE_WIRE } from '../../shared/ipc-wire';
 import { messageOf } from '../base/failure';
+import { watchAlerts } from '../certs/alerts';
+import { AlertNotifier } from './alert-notifier';
 import { declareAppProtocol, PAGE_URL, serveRenderer } from './app-protocol';
 import { closeEngines, publishEngines, startEngines, type Engines } from './engines';
+import { certHandlers } from './handlers/certs';
 import { clusterHandlers } from './handlers/cluster';
 import { demoHandlers } from './handlers/demo';
 import { desktopHandlers } from './handlers/desktop';
@@ -27,11 +30,19 @@ function openWindow(launchMode: LaunchMode, engines: Engines): void {
   });
   feed.constant('launchMode', launchMode);
   publishEngines(feed, engines);
-  window.on('closed', () => feed.close());
+  const notifier = new AlertNotifier(window);
+  const stopAlerts = watchAlerts(engines.certificates, (alert) => notifier.show(alert));
+  feed.value('clickedAlert', notifier, () => notifier.clicked);
+  window.on('closed', () => {
+    stopAlerts();
+    notifier.close();
+    feed.close();
+  });
 
   serveCommands(page, {
     'state.sync': () => feed.sendSnapshot(),
-    ...desktopHandlers,
+    ...desktopHandlers(window),
+    ...certHandlers(engines),
     ...clusterHandlers(engines),
     ...forwardHandlers(engines),
     ...demoHandlers(engines),
@@ -48,18 +59,26 @@ function closeEnginesOnQuit(engines: Engines): void {
 }
 
 async function start(launchMode: LaunchMode, engines: Engines): Promise<void> {
-  await app.whenReady();
+  await Promise.all([app.whenReady(), engines.settings.load()]);
   lockDownPages();
   setMenu();
   serveRenderer(path.join(DIST, 'renderer'));
-  powerMonitor.on('resume', () => engines.forwards.wake());
+  powerMonitor.on('resume', () => {
+    engines.forwards.wake();
+    engines.hub.recheck();
+  });
   openWindow(launchMode, engines);
   await startEngines(engines, launchMode);
 }
 
-export function runShell(launchMode: LaunchMode, engines: Engines): void {
+/** Applies `--user-data-dir`, and answers with the folder for what the app saves. */
+export function chooseUserData(): string {
   const userData = app.commandLine.getSwitchValue('user-data-dir');
   if (userData) app.setPath('userData', path.resolve(userData));
+  return app.getPath('userData');
+}
+
+export function runShell(launchMode: LaunchMode, engines: Engines): void {
   declareAppProtocol();
   closeEnginesOnQuit(engines);
   start(launchMode, engines).catch((error: unknown) => {

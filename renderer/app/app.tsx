@@ -1,7 +1,9 @@
 import './app.css';
 import { X } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { useCommandFailure } from '../state/commands';
+import { useNavigation } from '../state/navigation';
+import { useApp } from '../state/store';
 import { IconButton } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { SCREENS } from './screens';
@@ -21,12 +23,14 @@ function CommandFailure(): ReactNode {
 }
 
 export function App(): ReactNode {
-  const [screen, setScreen] = useState(SCREENS[0]);
+  const screen = useNavigation((state) => SCREENS.find(({ title }) => title === state.screen) ?? SCREENS[0]);
+  const settingsProblem = useApp((state) => state.settingsProblem);
   return (
     <div className="app">
-      <Sidebar current={screen} onSelect={setScreen} />
+      <Sidebar current={screen} />
       <main className="screen">
         <h1 className="visually-hidden">{screen.title}</h1>
+        {settingsProblem && <Notice tone="pending">{settingsProblem.message}</Notice>}
         <screen.view />
         <CommandFailure />
       </main>

@@ -1,17 +1,21 @@
-import { ArrowLeftRight, type LucideIcon } from 'lucide-react';
+import { ArrowLeftRight, ShieldCheck, type LucideIcon } from 'lucide-react';
 import type { ComponentType } from 'react';
-import type { AppState } from '../../shared/app-state';
+import { CertificatesScreen } from '../certificates/certificates-screen';
+import { TroubleBadge } from '../certificates/trouble-badge';
+import { ForwardCount } from '../forwards/forward-list';
 import { ForwardsScreen } from '../forwards/forwards-screen';
+import type { ScreenName } from '../state/navigation';
 
 export interface Screen {
-  title: string;
+  title: ScreenName;
   icon: LucideIcon;
   view: ComponentType;
-  /** The number beside the title in the sidebar. Zero hides it. */
-  count: (state: AppState) => number;
+  /** What stands beside the title in the sidebar. */
+  badge: ComponentType;
 }
 
 /** In the sidebar's order. The window opens on the first. */
 export const SCREENS: [Screen, ...Screen[]] = [
-  { title: 'Forwards', icon: ArrowLeftRight, view: ForwardsScreen, count: (state) => state.forwards.size },
+  { title: 'Forwards', icon: ArrowLeftRight, view: ForwardsScreen, badge: ForwardCount },
+  { title: 'Certificates', icon: ShieldCheck, view: CertificatesScreen, badge: TroubleBadge },
 ];

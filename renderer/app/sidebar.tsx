@@ -2,6 +2,7 @@ import { Anchor } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { DEMO_CONTEXT, type CatalogStatus } from '../../shared/cluster';
+import { showScreen } from '../state/navigation';
 import { useApp } from '../state/store';
 import { contextLabel } from '../ui/format';
 import { Status, type Tone } from '../ui/status';
@@ -13,11 +14,6 @@ const CONNECTION: Record<CatalogStatus['phase'], [Tone, string]> = {
   live: ['good', 'Connected'],
   failed: ['bad', 'Not connected'],
 };
-
-function ScreenCount({ screen }: { screen: Screen }): ReactNode {
-  const count = useApp(screen.count);
-  return count > 0 && <span className="count">{count}</span>;
-}
 
 function Connection(): ReactNode {
   const { scope, status } = useApp((state) => state.catalog);
@@ -34,7 +30,7 @@ function Connection(): ReactNode {
   );
 }
 
-export function Sidebar({ current, onSelect }: { current: Screen; onSelect: (screen: Screen) => void }): ReactNode {
+export function Sidebar({ current }: { current: Screen }): ReactNode {
   return (
     <aside className="sidebar">
       <div className="brand">
@@ -46,11 +42,11 @@ export function Sidebar({ current, onSelect }: { current: Screen; onSelect: (scr
             key={screen.title}
             className="nav-item"
             aria-current={screen === current ? 'page' : undefined}
-            onPress={() => onSelect(screen)}
+            onPress={() => showScreen(screen.title)}
           >
             <screen.icon aria-hidden />
             {screen.title}
-            <ScreenCount screen={screen} />
+            <screen.badge />
           </Button>
         ))}
       </nav>

@@ -46,7 +46,8 @@ export function localAddress({ addresses, local }: BoundPort): string {
   return first.includes(':') ? `[${first}]:${local}` : `${first}:${local}`;
 }
 
-export function browserUrl(port: BoundPort): string {
-  const secure = [port.remote, port.podPort].some((each) => each === 443 || each === 8443 || each === 'https');
+export function browserUrl(port: BoundPort, { tls }: ForwardSpec): string {
+  const secure =
+    tls !== undefined || [port.remote, port.podPort].some((each) => each === 443 || each === 8443 || each === 'https');
   return `${secure ? 'https' : 'http'}://${localAddress(port)}/`;
 }

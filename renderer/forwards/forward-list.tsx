@@ -3,6 +3,11 @@ import type { ReactNode } from 'react';
 import { useApp } from '../state/store';
 import { ForwardRow } from './forward-row';
 
+export function ForwardCount(): ReactNode {
+  const count = useApp((state) => state.forwards.size);
+  return count > 0 && <span className="count">{count}</span>;
+}
+
 export function ForwardList(): ReactNode {
   const forwards = useApp((state) => state.forwards);
   if (forwards.size === 0) {

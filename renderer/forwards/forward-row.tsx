@@ -1,7 +1,7 @@
 import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, CircleStop, ExternalLink, RotateCw } from 'lucide-react';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
-import type { BoundPort, ForwardState } from '../../shared/forward';
+import type { BoundPort, ForwardSpec, ForwardState } from '../../shared/forward';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import { send } from '../state/commands';
 import { Button, IconButton } from '../ui/button';
@@ -14,16 +14,16 @@ import { useRevealed } from './reveal';
 
 const TRANSPORTS = { websocket: 'WebSocket', spdy: 'SPDY' };
 
-function Address({ port }: { port: BoundPort }): ReactNode {
-  const address = localAddress(port);
+function Address({ port, spec }: { port: BoundPort; spec: ForwardSpec }): ReactNode {
+  const address = `${spec.tls ? 'https://' : ''}${localAddress(port)}`;
   return (
     <span className="forward-address">
-      <code>{address}</code>
+      <code className="truncate">{address}</code>
       <CopyButton text={address} />
       <IconButton
         icon={ExternalLink}
         label="Open in browser"
-        onPress={() => send('desktop.openLink', { url: browserUrl(port) })}
+        onPress={() => send('desktop.openLink', { url: browserUrl(port, spec) })}
       />
     </span>
   );
@@ -34,6 +34,7 @@ function Route({ forward: { spec, pod, ports, transport } }: { forward: ForwardS
   const route = [
     `${contextLabel(spec.context)} / ${spec.namespace}`,
     pod && (podPorts ? `${pod}:${podPorts}` : pod),
+    spec.tls?.clientCa && 'Client certificate required',
     transport && TRANSPORTS[transport],
   ]
     .filter(Boolean)
@@ -102,7 +103,7 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
       </div>
       <div>
         {forward.ports.map((port) => (
-          <Address key={port.local} port={port} />
+          <Address key={port.local} port={port} spec={spec} />
         ))}
       </div>
       <span role="status" className="forward-status">

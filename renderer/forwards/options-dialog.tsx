@@ -7,7 +7,8 @@ import { contextLabel } from '../ui/format';
 import { Modal } from '../ui/modal';
 import { Notice } from '../ui/notice';
 import { specFor } from './forward-facts';
-import { exposedAddresses, parseOptions, type OptionsText } from './options';
+import { HttpsFields } from './https-fields';
+import { exposedAddresses, parseOptions, parseTls, type OptionsText, type TlsText } from './options';
 import { reveal } from './reveal';
 
 interface Props {
@@ -25,6 +26,8 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
     addresses: 'localhost',
   });
   const [errors, setErrors] = useState<Partial<OptionsText>>({});
+  const [tlsText, setTlsText] = useState<TlsText>();
+  const [tlsError, setTlsError] = useState<string>();
   const [refusal, setRefusal] = useState(unforwardable);
   const [acceptedExposure, setAcceptedExposure] = useState('');
   const exposure = exposedAddresses(text.addresses).join(', ');
@@ -40,11 +43,14 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
   });
   const submit = async (): Promise<void> => {
     const options = parseOptions(text);
+    const tls = tlsText && parseTls(tlsText);
+    if (tls?.ok === false) setTlsError(tls.error.message);
     if (!options.ok) return setErrors(options.errors);
-    const result = await window.fairlead.invoke(
-      'forward.start',
-      specFor(context, resource, options.port, options.addresses),
-    );
+    if (tls?.ok === false) return undefined;
+    const result = await window.fairlead.invoke('forward.start', {
+      ...specFor(context, resource, options.port, options.addresses),
+      ...(tls && { tls: tls.value }),
+    });
     if (!result.ok) return setRefusal(result.error.message);
     reveal(result.value);
     return onClose();
@@ -54,7 +60,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
   return (
     <Modal title={`Forward ${kind} ${name}`} onClose={onClose}>
       <form
-        className="options"
+        className="form"
         onSubmit={(event) => {
           event.preventDefault();
           if (!blocked) void submit();
@@ -63,7 +69,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
         <p className="muted">
           {contextLabel(context)} / {namespace}
         </p>
-        <div className="options-ports">
+        <div className="form-columns">
           <Field
             {...bind('remote')}
             label="Remote port"
@@ -82,7 +88,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
         {exposure && (
           <Notice tone="pending">
             Anyone who can reach this computer on {exposure} will reach {name} through your cluster credentials.
-            <label className="options-accept">
+            <label className="check options-accept">
               <input
                 type="checkbox"
                 checked={exposure === acceptedExposure}
@@ -92,6 +98,14 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
             </label>
           </Notice>
         )}
+        <HttpsFields
+          text={tlsText}
+          error={tlsError}
+          onChange={(next) => {
+            setTlsText(next);
+            setTlsError(undefined);
+          }}
+        />
         {refusal && <Notice tone="bad">{refusal}</Notice>}
         <div className="actions">
           <Button onPress={onClose}>Cancel</Button>

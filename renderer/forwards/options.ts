@@ -1,5 +1,6 @@
-import type { PortSpec } from '../../shared/forward';
+import type { LocalTls, PortSpec } from '../../shared/forward';
 import { isLoopbackAddress, parsePortSpec } from '../../shared/forward-syntax';
+import type { Result } from '../../shared/problem';
 
 /** The options form, as typed. */
 export interface OptionsText {
@@ -36,6 +37,17 @@ function parseRemote(text: string): PortSpec['remote'] | undefined {
 function parseLocal(text: string): PortSpec['local'] | undefined {
   if (text === '') return 'auto';
   return /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined;
+}
+
+export type TlsText = Required<LocalTls>;
+
+/** A file manager's "copy as path" puts quotes around it. */
+const cleanPath = (text: string): string => text.trim().replace(/^(["'])(.*)\1$/, '$2');
+
+export function parseTls(text: TlsText): Result<LocalTls> {
+  const [cert, key, clientCa] = [text.cert, text.key, text.clientCa].map(cleanPath);
+  if (!cert) return { ok: false, error: { code: 'invalid-argument', message: 'Choose the certificate to serve.' } };
+  return { ok: true, value: { cert, ...(key && { key }), ...(clientCa && { clientCa }) } };
 }
 
 export function parseOptions(text: OptionsText): ParsedOptions {

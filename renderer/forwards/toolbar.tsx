@@ -1,5 +1,5 @@
 import { FlaskConical, Layers, Server } from 'lucide-react';
-import { useEffect, useRef, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { DEMO_CONTEXT, type Scope } from '../../shared/cluster';
 import { isObjectName } from '../../shared/forward-syntax';
 import { send } from '../state/commands';
@@ -7,6 +7,7 @@ import { useApp } from '../state/store';
 import { SearchBox } from '../ui/fields';
 import { contextLabel } from '../ui/format';
 import { Picker, type Choice } from '../ui/picker';
+import { useSearchShortcut } from '../ui/search-shortcut';
 
 const DEMO: Choice = {
   id: DEMO_CONTEXT,
@@ -62,11 +63,6 @@ function NamespacePicker({ scope: { context, namespace } }: { scope: Scope }): R
   );
 }
 
-function isSearchShortcut({ key, ctrlKey, metaKey, target }: KeyboardEvent): boolean {
-  if (target instanceof Element && target.closest('[role=dialog]')) return false;
-  return key === '/' ? !(target instanceof HTMLInputElement) : key === 'f' && (ctrlKey || metaKey);
-}
-
 interface Props {
   query: string;
   onQuery: (query: string) => void;
@@ -76,17 +72,7 @@ interface Props {
 
 export function Toolbar({ query, onQuery, onLeaveSearch }: Props): ReactNode {
   const scope = useApp((state) => state.catalog.scope);
-  const search = useRef<HTMLInputElement>(null);
-  useEffect(() => {
-    const onKey = (event: KeyboardEvent): void => {
-      if (!isSearchShortcut(event)) return;
-      event.preventDefault();
-      search.current?.focus();
-      search.current?.select();
-    };
-    window.addEventListener('keydown', onKey, true);
-    return (): void => window.removeEventListener('keydown', onKey, true);
-  }, []);
+  const search = useSearchShortcut();
   return (
     <div className="toolbar">
       <ContextPicker current={scope?.context} />

@@ -4,7 +4,7 @@ import type { Problem } from '../../shared/problem';
 
 declare global {
   interface Window {
-    fairlead: Bridge;
+    fairlead: Bridge<File>;
   }
 }
 

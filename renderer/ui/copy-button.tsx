@@ -3,7 +3,7 @@ import { useEffect, useState, type ReactNode } from 'react';
 import { send } from '../state/commands';
 import { IconButton } from './button';
 
-export function CopyButton({ text }: { text: string }): ReactNode {
+export function CopyButton({ text, what = text }: { text: string; what?: string }): ReactNode {
   const [copied, setCopied] = useState(false);
   useEffect(() => {
     const timer = copied ? setTimeout(() => setCopied(false), 1500) : undefined;
@@ -12,7 +12,7 @@ export function CopyButton({ text }: { text: string }): ReactNode {
   return (
     <IconButton
       icon={copied ? Check : Copy}
-      label={copied ? 'Copied' : `Copy ${text}`}
+      label={copied ? 'Copied' : `Copy ${what}`}
       onPress={() => send('desktop.copy', { text }, () => setCopied(true))}
     />
   );

@@ -30,17 +30,22 @@ export function SearchBox({ label, shortcut, inputRef, ...props }: SearchProps):
 
 interface FieldProps extends TextFieldProps {
   label: string;
-  hint: string;
+  hint?: string;
   placeholder?: string;
   error?: string;
+  /** Buttons beside the input. */
+  actions?: ReactNode;
 }
 
-export function Field({ label, hint, placeholder, error, ...props }: FieldProps): ReactNode {
+export function Field({ label, hint, placeholder, error, actions, ...props }: FieldProps): ReactNode {
   return (
     <TextField {...props} className="field" validationBehavior="aria" isInvalid={error !== undefined}>
       <Label>{label}</Label>
-      <Input className="mono" placeholder={placeholder} />
-      {error === undefined && <Text slot="description">{hint}</Text>}
+      <div className="field-input">
+        <Input className="mono" placeholder={placeholder} />
+        {actions}
+      </div>
+      {error === undefined && hint && <Text slot="description">{hint}</Text>}
       <FieldError>{error}</FieldError>
     </TextField>
   );

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatBytes } from './format';
+import { formatBytes, formatSpan } from './format';
 
 test.each([
   [0, '0 B'],
@@ -9,4 +9,15 @@ test.each([
   [1024 ** 2 - 1, '1.0 MiB'],
 ])('%d bytes read as %s', (bytes, text) => {
   expect(formatBytes(bytes)).toBe(text);
+});
+
+test.each([
+  [-5, '0 s'],
+  [59_999, '59 s'],
+  [4.9 * 60_000, '4 min'],
+  [47 * 3_600_000, '47 h'],
+  [90 * 86_400_000, '90 days'],
+  [3653 * 86_400_000, '10 years'],
+])('%d ms read as %s', (ms, text) => {
+  expect(formatSpan(ms)).toBe(text);
 });

@@ -2,6 +2,7 @@ import { DEMO_CONTEXT } from '../../shared/cluster';
 
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
+const CALENDAR = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short', hourCycle: 'h23' });
 
 export function formatBytes(bytes: number): string {
   let size = bytes;
@@ -11,5 +12,23 @@ export function formatBytes(bytes: number): string {
 }
 
 export const formatTime = (at: number): string => CLOCK.format(at);
+
+export const formatDateTime = (at: number): string => CALENDAR.format(at);
+
+/** The time alone if it is on the same day as `now`. */
+export const formatMoment = (at: number, now: number): string =>
+  new Date(at).toDateString() === new Date(now).toDateString() ? formatTime(at) : formatDateTime(at);
+
+export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** In one unit, rounded down. */
+export function formatSpan(ms: number): string {
+  const seconds = Math.max(0, Math.floor(ms / 1000));
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 2 * 3600) return `${Math.floor(seconds / 60)} min`;
+  if (seconds < 48 * 3600) return `${Math.floor(seconds / 3600)} h`;
+  const days = Math.floor(seconds / 86_400);
+  return days < 730 ? `${days} days` : `${Math.floor(days / 365)} years`;
+}
 
 export const contextLabel = (context: string): string => (context === DEMO_CONTEXT ? 'Demo cluster' : context);

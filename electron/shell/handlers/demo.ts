@@ -1,14 +1,26 @@
 import { DEMO_CONTEXT } from '../../../shared/cluster';
 import type { HandlersOf } from '../commands';
 import type { Engines } from '../engines';
+import { startOnce } from './forward';
 
 export async function openDemo({ demo, catalog }: Engines): Promise<void> {
   if (await demo.start()) catalog.setScope({ context: DEMO_CONTEXT, namespace: 'default' });
 }
 
+async function serveCertificate({ demo, forwards, added }: Engines): Promise<void> {
+  const { pair, certificateId } = await demo.running();
+  const web = { context: DEMO_CONTEXT, namespace: 'default', target: { kind: 'service', name: 'web' } } as const;
+  startOnce(forwards, { ...web, ports: [{ remote: 80, local: 'auto' }], addresses: ['localhost'], tls: pair.files });
+  added.setEndpoint(certificateId, { kind: 'forward', ...web, remote: 80 });
+}
+
 export function demoHandlers(engines: Engines): HandlersOf<'demo'> {
   return {
     'demo.open': () => openDemo(engines),
-    'demo.restartPod': ({ namespace, name }) => engines.demo.restartPod(namespace, name),
+    'demo.restartPod': async ({ namespace, name }) => {
+      await (await engines.demo.running()).cluster.restartPod(namespace, name);
+    },
+    'demo.serveCertificate': () => serveCertificate(engines),
+    'demo.rotateCertificate': async ({ key }) => (await engines.demo.running()).pair.rotate(key),
   };
 }

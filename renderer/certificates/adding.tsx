@@ -1,0 +1,96 @@
+import { FilePlus, FolderSearch, X } from 'lucide-react';
+import { useState, type DragEvent, type ReactNode } from 'react';
+import { create } from 'zustand';
+import type { AddedCertificates } from '../../shared/certs';
+import { send, useCommandFailure } from '../state/commands';
+import { showCertificate } from '../state/navigation';
+import { Button, IconButton } from '../ui/button';
+import { countOf } from '../ui/format';
+import { Notice } from '../ui/notice';
+import { addedText } from './entry-facts';
+
+const MAX_SKIPPED_SHOWN = 200;
+
+const useAdding = create<{ underWay: number; outcome?: AddedCertificates }>(() => ({ underWay: 0 }));
+
+async function addPaths(paths: string[]): Promise<void> {
+  if (paths.length === 0) return;
+  useAdding.setState(({ underWay }) => ({ underWay: underWay + 1, outcome: undefined }));
+  const result = await window.fairlead.invoke('certs.add', { paths });
+  useAdding.setState(({ underWay }) => ({ underWay: underWay - 1 }));
+  if (!result.ok) return useCommandFailure.setState({ problem: result.error });
+  const { ids, skipped } = result.value;
+  if (ids.length === 1 && ids[0]) showCertificate(ids[0]);
+  if (ids.length !== 1 || skipped.length > 0) useAdding.setState({ outcome: result.value });
+}
+
+function pickAndAdd(pick: 'files' | 'folder', title: string): void {
+  send('desktop.pickPaths', { title, pick }, (paths) => void addPaths(paths));
+}
+
+export function AddButtons({ variant }: { variant?: 'primary' }): ReactNode {
+  return (
+    <>
+      <Button variant={variant} icon={FilePlus} onPress={() => pickAndAdd('files', 'Add certificates and keys')}>
+        Add files…
+      </Button>
+      <Button icon={FolderSearch} onPress={() => pickAndAdd('folder', 'Scan a folder for certificates')}>
+        Scan a folder…
+      </Button>
+    </>
+  );
+}
+
+export function AddOutcome(): ReactNode {
+  const { underWay, outcome } = useAdding();
+  if (underWay > 0) return <Notice tone="neutral">Looking for certificates…</Notice>;
+  if (!outcome) return null;
+  const { ids, skipped } = outcome;
+  const dismiss = <IconButton icon={X} label="Dismiss" onPress={() => useAdding.setState({ outcome: undefined })} />;
+  return (
+    <Notice tone={ids.length === 0 ? 'pending' : 'neutral'} action={dismiss}>
+      {addedText(ids.length)}
+      {ids.length + skipped.length === 0 && ' No certificate was found there.'}
+      {skipped.length > 0 && (
+        <details className="skipped" open={skipped.length <= 3}>
+          <summary>{countOf(skipped.length, 'file')} skipped</summary>
+          <ul tabIndex={0} aria-label="Skipped files">
+            {skipped.slice(0, MAX_SKIPPED_SHOWN).map(({ path, reason }) => (
+              <li key={path}>
+                {!reason.includes(path) && <code>{path}: </code>}
+                {reason}
+              </li>
+            ))}
+            {skipped.length > MAX_SKIPPED_SHOWN && <li>And {skipped.length - MAX_SKIPPED_SHOWN} more.</li>}
+          </ul>
+        </details>
+      )}
+    </Notice>
+  );
+}
+
+export function DropArea({ children }: { children: ReactNode }): ReactNode {
+  const [over, setOver] = useState(false);
+  const onDragOver = (event: DragEvent): void => {
+    if (!event.dataTransfer.types.includes('Files')) return;
+    event.preventDefault();
+    setOver(true);
+  };
+  const onDragLeave = ({ currentTarget, relatedTarget }: DragEvent): void =>
+    setOver((was) => was && relatedTarget instanceof Node && currentTarget.contains(relatedTarget));
+  const onDrop = (event: DragEvent): void => {
+    if (event.dataTransfer.files.length === 0) return;
+    event.preventDefault();
+    setOver(false);
+    const paths = [...event.dataTransfer.files].map((file) => window.fairlead.pathOf(file)).filter(Boolean);
+    if (paths.length > 0) return void addPaths(paths);
+    const message = 'Only files on disk can be watched. Save it first, then drop the saved file.';
+    useCommandFailure.setState({ problem: { code: 'not-a-file', message } });
+  };
+  return (
+    <div className="certificates" onDragOver={onDragOver} onDragLeave={onDragLeave} onDrop={onDrop}>
+      {children}
+      {over && <div className="drop-hint">Drop certificates, keys or folders to watch them</div>}
+    </div>
+  );
+}

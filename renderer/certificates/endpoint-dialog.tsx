@@ -1,0 +1,99 @@
+import { ArrowLeftRight, Server } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { CertEndpoint, CertEntry } from '../../shared/certs';
+import type { ForwardState } from '../../shared/forward';
+import { useApp } from '../state/store';
+import { Button } from '../ui/button';
+import { Field } from '../ui/fields';
+import { Modal } from '../ui/modal';
+import { Notice } from '../ui/notice';
+import { Picker, type Choice } from '../ui/picker';
+import { parseEndpoint, type EndpointText } from './endpoint-form';
+import { endpointLabel, nameOf } from './entry-facts';
+
+const BY_ADDRESS: Choice = { id: 'address', label: 'A host and port' };
+
+const endpointsOf = ({ spec: { context, namespace, target, ports } }: ForwardState): CertEndpoint[] =>
+  ports.map(({ remote }) => ({ kind: 'forward', context, namespace, target, remote }));
+
+export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: () => void }): ReactNode {
+  const { id, endpoint: saved } = entry;
+  const running = useApp((state) => state.forwards);
+  const [forward, setForward] = useState<CertEndpoint | undefined>(saved?.kind === 'forward' ? saved : undefined);
+  const [text, setText] = useState<EndpointText>({
+    host: saved?.kind === 'address' ? saved.host : '',
+    port: saved?.kind === 'address' ? String(saved.port) : '',
+    serverName: saved?.serverName ?? '',
+  });
+  const [errors, setErrors] = useState<Partial<EndpointText>>({});
+  const [refusal, setRefusal] = useState<string>();
+  const forwards = new Map([...running.values()].flatMap(endpointsOf).map((each) => [endpointLabel(each), each]));
+
+  const bind = (field: keyof EndpointText): { value: string; error?: string; onChange: (value: string) => void } => ({
+    value: text[field],
+    error: errors[field],
+    onChange(value): void {
+      setText({ ...text, [field]: value });
+      setErrors({ ...errors, [field]: undefined });
+    },
+  });
+  const save = async (endpoint?: CertEndpoint): Promise<void> => {
+    const result = await window.fairlead.invoke('certs.setEndpoint', { id, endpoint });
+    if (result.ok) onClose();
+    else setRefusal(result.error.message);
+  };
+
+  return (
+    <Modal title={`Server for ${nameOf(entry)}`} onClose={onClose}>
+      <form
+        className="form endpoint-form"
+        onSubmit={(event) => {
+          event.preventDefault();
+          const parsed = parseEndpoint(text, forward);
+          if (parsed.ok) void save(parsed.endpoint);
+          else setErrors(parsed.errors);
+        }}
+      >
+        <p className="muted">
+          After each change, Fairlead makes a TLS handshake and compares what the server presents.
+        </p>
+        <Picker
+          label="Reach it through"
+          searchLabel="Find a running forward"
+          icon={forward ? ArrowLeftRight : Server}
+          value={forward ? endpointLabel(forward) : BY_ADDRESS.label}
+          choices={[
+            BY_ADDRESS,
+            ...[...forwards.keys()].map((label) => ({ id: label, label, detail: 'Running forward' })),
+          ]}
+          currentId={forward ? endpointLabel(forward) : BY_ADDRESS.id}
+          footnote={
+            forwards.size === 0 ? 'To check a server inside a cluster, start a forward to it first.' : undefined
+          }
+          onPick={(choice) => setForward(forwards.get(choice))}
+        />
+        {!forward && (
+          <div className="form-columns">
+            <Field {...bind('host')} label="Host" placeholder="name or IP address" autoFocus />
+            <Field {...bind('port')} label="Port" placeholder="443" />
+          </div>
+        )}
+        <Field
+          {...bind('serverName')}
+          label="Server name"
+          placeholder="optional"
+          hint="Sent as SNI, for a server that has several certificates."
+        />
+        {refusal && <Notice tone="bad">{refusal}</Notice>}
+        <div className="actions">
+          {saved && <Button onPress={() => void save(undefined)}>Detach</Button>}
+          <span className="spacer" />
+          <Button onPress={onClose}>Cancel</Button>
+          <Button variant="primary" type="submit">
+            {saved ? 'Save' : 'Attach'}
+          </Button>
+        </div>
+      </form>
+    </Modal>
+  );
+}

@@ -1,0 +1,170 @@
+import { Trash2, X } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { CertEntry, CertificateInfo } from '../../shared/certs';
+import { send } from '../state/commands';
+import { Button, IconButton } from '../ui/button';
+import { CopyButton } from '../ui/copy-button';
+import { Field } from '../ui/fields';
+import { formatMoment } from '../ui/format';
+import { Notice } from '../ui/notice';
+import { Status, ToneIcon } from '../ui/status';
+import { Chain, Facts } from './certificate-facts';
+import { useNow } from './clock';
+import { useDemoEntryId } from './demo-bar';
+import { EndpointSection } from './endpoint-section';
+import { formatTook, kindOf, lastReloadOf, nameOf, needsPassphrase, stateOf, usersOf } from './entry-facts';
+import { Section } from './section';
+
+function PassphraseForm({ id }: { id: string }): ReactNode {
+  const [passphrase, setPassphrase] = useState('');
+  return (
+    <form
+      onSubmit={(event) => {
+        event.preventDefault();
+        send('certs.unlock', { id, passphrase });
+        setPassphrase('');
+      }}
+    >
+      <Field
+        label="Passphrase"
+        type="password"
+        autoComplete="off"
+        hint="Kept in memory until Fairlead quits, and never saved."
+        value={passphrase}
+        onChange={setPassphrase}
+        actions={
+          <Button variant="primary" type="submit" isDisabled={passphrase === ''}>
+            Unlock
+          </Button>
+        }
+      />
+    </form>
+  );
+}
+
+function Problems({ entry }: { entry: CertEntry }): ReactNode {
+  const { id, status, inUse, warnings } = entry;
+  return (
+    <>
+      {'problem' in status && (
+        <Notice tone={status.phase === 'failed' ? 'bad' : 'pending'}>
+          {status.problem.message}
+          {inUse.length > 0 && <strong>{'\n'}The last good version stays in use.</strong>}
+        </Notice>
+      )}
+      {needsPassphrase(entry) && <PassphraseForm id={id} />}
+      {warnings.map((warning) => (
+        <Notice key={warning} tone="neutral">
+          {warning}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+const without = (these: CertificateInfo[], those: CertificateInfo[]): CertificateInfo[] => {
+  const known = new Set(those.map(({ fingerprint256 }) => fingerprint256));
+  return these.filter(({ fingerprint256 }) => !known.has(fingerprint256));
+};
+
+/** One replaced certificate stands beside its successor. Any other difference is listed. */
+function Difference({ entry: { kind, inUse, onDisk } }: { entry: CertEntry }): ReactNode {
+  if (!onDisk) return null;
+  const gone = without(inUse, onDisk);
+  const come = without(onDisk, inUse);
+  const [before, after] = [gone[0], come[0]];
+  if (before && after && (kind === 'pair' || gone.length + come.length === 2)) {
+    return (
+      <Section title="In use and on disk differ">
+        <Facts
+          columns={[
+            { title: 'In use', info: before },
+            { title: 'On disk', info: after },
+          ]}
+        />
+      </Section>
+    );
+  }
+  return (
+    <>
+      {after && (
+        <Section title="On disk, but not in use">
+          <Chain certificates={come} openFirst={come.length === 1} />
+        </Section>
+      )}
+      {before && (
+        <Section title="In use, but no longer on disk">
+          <Chain certificates={gone} openFirst={false} />
+        </Section>
+      )}
+    </>
+  );
+}
+
+function History({ entry: { history } }: { entry: CertEntry }): ReactNode {
+  const now = useNow();
+  if (history.length === 0) return null;
+  return (
+    <Section title="History">
+      <ol className="history selectable">
+        {history.toReversed().map(({ at, outcome, tookMs, summary }, index) => (
+          <li key={`${at}/${index}`}>
+            <time className="mono muted">{formatMoment(at, now)}</time>
+            <ToneIcon tone={outcome === 'failed' ? 'bad' : 'good'} />
+            <span>
+              <strong>{outcome === 'failed' ? 'Failed' : 'Loaded'}</strong>
+              {tookMs !== undefined && <span className="muted"> in {formatTook(tookMs)}</span>}
+              <br />
+              {summary}
+            </span>
+          </li>
+        ))}
+      </ol>
+    </Section>
+  );
+}
+
+export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () => void }): ReactNode {
+  const { id, kind, inUse, files, added } = entry;
+  const now = useNow();
+  const isDemo = useDemoEntryId() === id;
+  const { tone, word } = stateOf(entry, now);
+  return (
+    <section className="detail" aria-label="Details">
+      <header>
+        <h2 className="truncate selectable" title={nameOf(entry)}>
+          {nameOf(entry)}
+        </h2>
+        <span role="status">
+          <Status tone={tone}>{word}</Status>
+        </span>
+        {added && !isDemo && (
+          <IconButton icon={Trash2} label="Stop watching" onPress={() => send('certs.remove', { id }, onClose)} />
+        )}
+        <IconButton icon={X} label="Close details" onPress={onClose} />
+        <p className="muted">
+          {kindOf(entry)} · {usersOf(entry)} · {lastReloadOf(entry, now)}
+        </p>
+      </header>
+      <div className="detail-body">
+        <Problems entry={entry} />
+        {added && <EndpointSection entry={entry} />}
+        <Difference entry={entry} />
+        {inUse.length > 0 && (
+          <Section title={kind === 'pair' ? 'Chain in use' : 'Certificates in use'}>
+            <Chain certificates={inUse} openFirst={!entry.onDisk && (kind === 'pair' || inUse.length === 1)} />
+          </Section>
+        )}
+        <Section title={entry.embedded ? 'Embedded in' : 'Files'}>
+          {files.map((file) => (
+            <p key={file} className="detail-file">
+              <code>{file}</code>
+              <CopyButton text={file} what="the path" />
+            </p>
+          ))}
+        </Section>
+        <History entry={entry} />
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,73 @@
+import { useEffect, useRef, type ReactNode } from 'react';
+import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
+import { decidingCertificate } from '../../shared/cert-lifetime';
+import type { CertEntry } from '../../shared/certs';
+import { selectCertificate } from '../state/navigation';
+import { Status } from '../ui/status';
+import { useNow } from './clock';
+import { kindOf, lastReloadOf, nameOf, servingOf, stateOf, usersOf } from './entry-facts';
+import { LifetimeBar } from './lifetime-bar';
+
+const LAYOUT = { rowHeight: 70 };
+
+/** What is wrong, or else what the server presents, or else where the file is. */
+function noteOf({ kind, status, serving, files }: CertEntry): string {
+  if ('problem' in status) return status.problem.message;
+  return serving ? servingOf(kind, serving).word : (files[0] ?? '');
+}
+
+function Row({ entry }: { entry: CertEntry }): ReactNode {
+  const now = useNow();
+  const { tone, word } = stateOf(entry, now);
+  const deciding = decidingCertificate(entry, now);
+  const note = noteOf(entry);
+  return (
+    <>
+      <span className="entry-name truncate">
+        <strong>{nameOf(entry)}</strong> <span className="muted">{kindOf(entry)}</span>
+      </span>
+      <span className="entry-note truncate" title={note}>
+        {note}
+      </span>
+      <span className="entry-use truncate" title={usersOf(entry)}>
+        {usersOf(entry)} · {lastReloadOf(entry, now)}
+      </span>
+      <Status tone={tone}>{word}</Status>
+      {deciding && <LifetimeBar info={deciding} />}
+    </>
+  );
+}
+
+export function EntryList({ entries, selectedId }: { entries: CertEntry[]; selectedId?: string }): ReactNode {
+  const list = useRef<HTMLDivElement>(null);
+  const selectedIndex = entries.findIndex(({ id }) => id === selectedId);
+  useEffect(() => {
+    // A frame later, when a list that has just appeared has its height.
+    const frame = requestAnimationFrame(() => {
+      if (!list.current || selectedIndex < 0) return;
+      const { scrollTop, clientHeight } = list.current;
+      const top = selectedIndex * LAYOUT.rowHeight;
+      list.current.scrollTo({ top: Math.min(top, Math.max(scrollTop, top + LAYOUT.rowHeight - clientHeight)) });
+    });
+    return (): void => cancelAnimationFrame(frame);
+  }, [selectedIndex]);
+  return (
+    <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+      <ListBox
+        ref={list}
+        className="entries"
+        aria-label="Watched files"
+        items={entries}
+        selectionMode="single"
+        selectedKeys={selectedId === undefined ? [] : [selectedId]}
+        onSelectionChange={(keys) => selectCertificate(keys === 'all' ? undefined : [...keys][0]?.toString())}
+      >
+        {(entry) => (
+          <ListBoxItem className="entry" textValue={nameOf(entry)}>
+            <Row entry={entry} />
+          </ListBoxItem>
+        )}
+      </ListBox>
+    </Virtualizer>
+  );
+}
