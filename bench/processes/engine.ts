@@ -8,11 +8,11 @@ import { parsePortSpec, parseTarget } from '../../shared/forward-syntax';
 
 process.once('disconnect', () => process.exit());
 const [kubeconfig, pod = '', port, count] = process.argv.slice(2);
-const clusters = await openClusters(kubeconfig);
+const { clusters, certificates } = await openClusters(kubeconfig);
 const { name: context, namespace } = chooseContext(clusters, undefined);
 const target = unwrap(parseTarget(pod));
 const ports = [unwrap(parsePortSpec(`:${port}`))];
-const forwards = new Forwards(clusters);
+const forwards = new Forwards(clusters, { certificates });
 for (let started = 0; started < Number(count); started++) {
   forwards.start({ context, namespace, target, ports, addresses: ['127.0.0.1'] });
 }

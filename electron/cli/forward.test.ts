@@ -1,7 +1,10 @@
+import { createPrivateKey } from 'node:crypto';
+import { once } from 'node:events';
 import net from 'node:net';
+import tls from 'node:tls';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { podNameAt } from '../../e2e/testing/net';
-import { openContext, serve } from '../cluster/testing/fixture';
+import { openContext, serve, write } from '../cluster/testing/fixture';
 import { connectProxy, socksProxy } from '../cluster/testing/proxies';
 import { startDemoCluster, type DemoCluster } from '../demo/demo-cluster';
 import { runCli, startCli } from './testing/run-cli';
@@ -84,4 +87,31 @@ test.each(['http', 'socks5'])('a forward works through a %s proxy', async (schem
   const { port } = await forward('--kubeconfig', file, 'svc/web', ':80');
   expect(await podNameAt(port)).toMatch(/^web-/);
   expect(new Set(proxy.asked)).toEqual(new Set(['cluster.test:443']));
+});
+
+test('it serves TLS with an encrypted key, given the passphrase', async () => {
+  const { cert, key } = await demo.authority.issue({ commonName: 'local', sans: ['127.0.0.1'] });
+  const locked = createPrivateKey(key).export({
+    type: 'pkcs8',
+    format: 'pem',
+    cipher: 'aes-256-cbc',
+    passphrase: 'pw',
+  });
+  const files = [
+    '--tls-cert',
+    await write(demo.dir, 'tls.crt', cert),
+    '--tls-key',
+    await write(demo.dir, 'tls.key', locked),
+  ];
+  expect(await runCli(args('svc/echo', ':7000', ...files))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('passphrase'),
+  });
+  const { output } = startCli(args('svc/echo', ':7000', ...files), { FAIRLEAD_PASSPHRASE: 'pw' });
+  await expect.poll(() => output.stdout).toContain('\n');
+  const port = Number(/:(\d+) /.exec(output.stdout)?.[1]);
+  const socket = tls.connect({ host: '127.0.0.1', port, ca: demo.authority.cert });
+  socket.write('hello');
+  expect(String(await once(socket, 'data'))).toContain('hello');
+  socket.destroy();
 });

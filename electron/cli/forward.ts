@@ -1,9 +1,11 @@
+import path from 'node:path';
 import type { ForwardSpec, ForwardState } from '../../shared/forward';
 import { isLoopbackAddress, isObjectName, parsePortSpec, parseTarget } from '../../shared/forward-syntax';
 import { Failure, unwrap } from '../base/failure';
 import { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
 import { interrupted, parseCommandLine, usageError, type Command } from './command';
+import { prepareLocalTls } from './local-tls';
 import { chooseContext, openClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say } from './report';
 
@@ -49,6 +51,9 @@ export const forward: Command = async (args) => {
     namespace: { type: 'string', short: 'n' },
     address: { type: 'string', multiple: true, default: ['localhost'] },
     'pod-running-timeout': { type: 'string', default: '1m' },
+    'tls-cert': { type: 'string' },
+    'tls-key': { type: 'string' },
+    'client-ca': { type: 'string' },
   });
   const [targetText, ...portTexts] = positionals;
   if (!targetText || portTexts.length === 0) {
@@ -62,17 +67,23 @@ export const forward: Command = async (args) => {
   if (values.namespace && !isObjectName(values.namespace)) {
     throw usageError(`"${values.namespace}" is not a namespace name. Names hold lower-case letters, digits and "-".`);
   }
+  const [cert, key, clientCa] = [values['tls-cert'], values['tls-key'], values['client-ca']].map((file) =>
+    file === undefined ? undefined : path.resolve(file),
+  );
+  if (!cert && (key || clientCa)) throw usageError('--tls-key and --client-ca need a certificate. Add --tls-cert.');
+  const tls = cert ? { cert, key, clientCa } : undefined;
 
   const opened = await openClusters(values.kubeconfig);
-  const { clusters } = opened;
-  const forwards = new Forwards(clusters);
+  const { clusters, certificates } = opened;
+  const forwards = new Forwards(clusters, { certificates });
   try {
     const context = chooseContext(clusters, values.context);
     clusters.get(context.name).onNotice(say);
+    if (tls) await prepareLocalTls(certificates, tls);
     const exposed = addresses.filter((address) => !isLoopbackAddress(address));
     if (exposed.length > 0) say(`warning: anyone who can reach ${exposed.join(' or ')} can use this forward.`);
     const namespace = values.namespace || context.namespace;
-    await run(forwards, { context: context.name, namespace, target, ports, addresses }, podWaitMs);
+    await run(forwards, { context: context.name, namespace, target, ports, addresses, tls }, podWaitMs);
     return 0;
   } finally {
     await forwards.close();

@@ -3,11 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ForwardSpec, ForwardState, ForwardStatus } from '../../shared/forward';
 import type { Problem } from '../../shared/problem';
 import { toProblem } from '../base/failure';
+import type { Lender } from '../certs/lease';
 import type { Cluster } from '../cluster/cluster';
 import { EventLog } from './event-log';
-import { plainClient } from './local/client';
+import { plainClient, type Client } from './local/client';
 import { Connection, type ConnectionOwner } from './local/connection';
 import { listen, listenNear, type Listening } from './local/listeners';
+import { TlsTerminator, type TerminatorOwner } from './local/tls-terminator';
 import { Router } from './router';
 import type { Timing } from './timing';
 
@@ -20,11 +22,12 @@ const ALL_SESSIONS_HELD: Problem = {
 };
 
 /** One forward, from Start to Stop: its local ports, its connections and the state that is shown. */
-export class Forward implements ConnectionOwner {
+export class Forward implements ConnectionOwner, TerminatorOwner {
   state: ForwardState;
   readonly #log = new EventLog();
   readonly #connections = new Set<Connection>();
   #router: Router | undefined;
+  #tls: TlsTerminator | undefined;
   #listening: Listening[] = [];
   #binding: Promise<void> | undefined;
   #bindFailure: Problem | undefined;
@@ -39,6 +42,7 @@ export class Forward implements ConnectionOwner {
     id: string,
     private readonly spec: ForwardSpec,
     private readonly cluster: Cluster,
+    private readonly certificates: Lender,
     private readonly timing: Timing,
     private readonly onChange: () => void,
   ) {
@@ -101,12 +105,21 @@ export class Forward implements ConnectionOwner {
     this.#reportSoon();
   }
 
+  admit(client: Client, portIndex: number): void {
+    this.#connections.add(new Connection(client, portIndex, this, this.timing.connectionWaitMs));
+    this.#reportSoon();
+  }
+
+  changed(): void {
+    this.#bindWhenKnown();
+    if (this.#newsChanged()) this.#publish();
+  }
+
   #start(): void {
+    const { tls, target } = this.spec;
     this.#bindFailure = this.#binding = undefined;
-    this.#router = new Router(this.cluster, this.spec, this.timing, () => {
-      this.#bindWhenKnown();
-      if (this.#newsChanged()) this.#publish();
-    });
+    this.#tls = tls && new TlsTerminator(this.certificates, tls, `${target.kind} ${target.name}`, this);
+    this.#router = new Router(this.cluster, this.spec, this.timing, () => this.changed());
     this.#bindWhenKnown();
   }
 
@@ -140,21 +153,25 @@ export class Forward implements ConnectionOwner {
   }
 
   #accept(socket: net.Socket, portIndex: number): void {
-    this.#connections.add(new Connection(plainClient(socket), portIndex, this, this.timing.connectionWaitMs));
-    this.#reportSoon();
+    if (!this.spec.tls) this.admit(plainClient(socket), portIndex);
+    else if (this.#tls) this.#tls.accept(socket, portIndex);
+    else socket.destroy();
   }
 
   #release(): void {
     for (const listening of this.#listening.splice(0)) listening.close();
     for (const connection of this.#connections) connection.abort();
     this.#router?.close();
-    this.#router = undefined;
+    this.#tls?.close();
+    this.#router = this.#tls = undefined;
   }
 
   #status(): ForwardStatus {
     if (this.#bindFailure) return { phase: 'failed', reason: this.#bindFailure };
+    if (this.#tls?.problem) return { phase: 'waiting', reason: this.#tls.problem };
     const status = this.#router?.status;
-    return !status || (status.phase === 'active' && this.#listening.length === 0) ? { phase: 'starting' } : status;
+    const accepting = this.#listening.length > 0 && this.#tls?.ready !== false;
+    return !status || (status.phase === 'active' && !accepting) ? { phase: 'starting' } : status;
   }
 
   #newsChanged(): boolean {

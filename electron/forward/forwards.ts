@@ -1,5 +1,6 @@
 import type { ForwardSpec, ForwardState } from '../../shared/forward';
 import { Emitter } from '../base/emitter';
+import type { Lender } from '../certs/lease';
 import type { Clusters } from '../cluster/clusters';
 import { Forward } from './forward';
 import { checkAddresses } from './local/listeners';
@@ -15,14 +16,16 @@ export class Forwards {
   readonly onChange = this.#changed.on;
   readonly #forwards = new Map<string, Forward>();
   readonly #timing: Timing;
+  readonly #certificates: Lender;
   #count = 0;
   #clockCheck: NodeJS.Timeout | undefined;
   #lastAwakeAt = 0;
 
   constructor(
     private readonly clusters: Clusters,
-    timing: Partial<Timing> = {},
+    { certificates, timing }: { certificates: Lender; timing?: Partial<Timing> },
   ) {
+    this.#certificates = certificates;
     this.#timing = { ...TIMING, ...timing };
   }
 
@@ -31,7 +34,10 @@ export class Forwards {
     checkAddresses(spec.addresses);
     const id = `forward-${++this.#count}`;
     const cluster = this.clusters.get(spec.context);
-    this.#forwards.set(id, new Forward(id, spec, cluster, this.#timing, () => this.#changed.emit()));
+    this.#forwards.set(
+      id,
+      new Forward(id, spec, cluster, this.#certificates, this.#timing, () => this.#changed.emit()),
+    );
     this.#watchForSleep();
     this.#changed.emit();
     return id;

@@ -1,4 +1,5 @@
-import net from 'node:net';
+import type net from 'node:net';
+import { isRecord } from '../../base/json';
 
 /** A program on this computer that has connected to a forward. */
 export interface Client {
@@ -12,37 +13,45 @@ export interface Client {
 /** Every read is consumed before the next, so all clients share it. */
 const READ_BUFFER = Buffer.allocUnsafeSlow(192 * 1024);
 
-function reset(socket: net.Socket): void {
-  // A socket that is already shutting down cannot be reset.
-  if (socket.writableEnded) socket.destroy();
-  else if (!socket.destroyed) socket.resetAndDestroy();
+/** Reads in Node's ordinary way. `tcp` is the socket beneath, where `socket` is a TLS one. */
+export function ordinaryClient(socket: net.Socket, tcp = socket): Client {
+  return {
+    socket,
+    read: (consume) => socket.on('data', consume).resume(),
+    reset() {
+      // A socket that is already shutting down cannot be reset.
+      if (!socket.writableEnded && !socket.destroyed && !tcp.destroyed) tcp.resetAndDestroy();
+      socket.destroy();
+    },
+  };
 }
 
 /**
- * Takes a socket that was accepted paused. Node allocates 64 KiB for each read of such a socket, which more than
- * doubles an upload's CPU time, and offers `onread` only on sockets that we make. So the handle moves to a new one.
- * That relies on a field outside Node's documented API: where it is missing, the socket is read the ordinary way.
+ * Turns on Node's `onread` mode, which it offers only for sockets that we make. Without it each read allocates 64 KiB,
+ * and that more than doubles an upload's CPU time. The fields are not documented: where they are missing, this does
+ * nothing, and the socket emits `data` as usual.
  */
-export function plainClient(accepted: net.Socket): Client {
-  const handle: unknown = Reflect.get(accepted, '_handle');
-  if (typeof handle !== 'object' || handle === null || !('useUserBuffer' in handle)) {
-    return { socket: accepted, read: (consume) => accepted.on('data', consume).resume(), reset: () => reset(accepted) };
-  }
-  Reflect.set(accepted, '_handle', null);
-  accepted.destroy();
-  let consumer: ((bytes: Buffer) => void) | undefined;
-  const callback = (length: number): boolean => {
-    consumer?.(READ_BUFFER.subarray(0, length));
+function readIntoSharedBuffer(socket: net.Socket, consume: (bytes: Buffer) => void): void {
+  const symbols = Object.getOwnPropertySymbols(socket);
+  const [buffer, callback] = ['kBuffer', 'kBufferCb'].map((name) => symbols.find((each) => each.description === name));
+  const handle: unknown = Reflect.get(socket, '_handle');
+  if (!buffer || !callback || !isRecord(handle) || typeof handle.useUserBuffer !== 'function') return;
+  Reflect.set(socket, buffer, READ_BUFFER);
+  Reflect.set(socket, callback, (length: number) => {
+    consume(READ_BUFFER.subarray(0, length));
     return !socket.isPaused();
-  };
-  const options = { handle, allowHalfOpen: true, onread: { buffer: READ_BUFFER, callback } };
-  const socket: net.Socket = new net.Socket(options);
+  });
+  Reflect.apply(handle.useUserBuffer, handle, [READ_BUFFER]);
+}
+
+/** Takes a socket that was accepted paused. */
+export function plainClient(socket: net.Socket): Client {
+  const client = ordinaryClient(socket);
   return {
-    socket,
+    ...client,
     read(consume) {
-      consumer = consume;
-      socket.resume();
+      readIntoSharedBuffer(socket, consume);
+      client.read(consume);
     },
-    reset: () => reset(socket),
   };
 }

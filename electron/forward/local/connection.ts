@@ -25,6 +25,8 @@ const MAX_KEPT_BYTES = 64 * 1024;
 const MAX_BACKLOG_BYTES = 2 * 1024 * 1024;
 const SHARED_BUDGET_BYTES = 32 * 1024 * 1024;
 const TIGHT_BACKLOG_BYTES = 64 * 1024;
+/** Most clients speak first, and a moment's wait lets their bytes leave with the stream openings. */
+const FIRST_BYTES_WAIT_MS = 2;
 const RETRY_PAUSE_MS = 100;
 /** Closing with the client's bytes unread would reset it, and could cost it the end of the reply. */
 const LINGER_MS = 5000;
@@ -44,7 +46,7 @@ export class Connection implements ChannelHandler {
   #retries = 0;
   readonly #deadline: number;
   #timer: NodeJS.Timeout | undefined;
-  #firstTurn: NodeJS.Immediate | undefined;
+  #justAccepted = true;
 
   constructor(
     private readonly client: Client,
@@ -68,8 +70,7 @@ export class Connection implements ChannelHandler {
         owner.closed(this);
       });
     client.read((bytes) => this.#fromClient(bytes));
-    // The client's first bytes are read in the next turn of the loop. Waiting for it lets them leave with the opening.
-    this.#firstTurn = setImmediate(() => (this.#firstTurn = setImmediate(() => this.#wait())));
+    this.#timer = setTimeout(() => this.#wait(), FIRST_BYTES_WAIT_MS);
   }
 
   attach(session: Session, port: number, pod: Candidate): void {
@@ -142,8 +143,7 @@ export class Connection implements ChannelHandler {
 
   #stopWaiting(): void {
     clearTimeout(this.#timer);
-    clearImmediate(this.#firstTurn);
-    this.#firstTurn = undefined;
+    this.#justAccepted = false;
   }
 
   /** Whether it still wants a channel. */
@@ -163,7 +163,7 @@ export class Connection implements ChannelHandler {
       return;
     }
     if (full) this.#socket.pause();
-    if (this.#firstTurn) this.#wait();
+    if (this.#justAccepted) this.#wait();
   }
 
   #isBehind(): boolean {

@@ -1,11 +1,6 @@
-const ZLIB_HEADER = Buffer.from([0x78, 0x01]);
-const SYNC_FLUSH = Buffer.from([0x00, 0x00, 0x00, 0xff, 0xff]);
-
-function uint32(value: number): Buffer {
-  const bytes = Buffer.allocUnsafe(4);
-  bytes.writeUInt32BE(value);
-  return bytes;
-}
+const ZLIB_HEADER = 0x7801;
+/** A stored deflate block starts with a type byte, its length, and that length's complement. */
+const STORED_HEADER_BYTES = 5;
 
 /**
  * Writes one direction's header blocks, which together form one zlib stream: use them in the order made.
@@ -15,14 +10,23 @@ export class HeaderBlockEncoder {
   #started = false;
 
   encode(headers: Record<string, string>): Buffer {
-    const pairs = Object.entries(headers);
-    const fields = pairs.flat().map((text) => Buffer.from(text));
-    const plain = Buffer.concat([uint32(pairs.length), ...fields.flatMap((field) => [uint32(field.length), field])]);
-    const stored = Buffer.alloc(5);
-    stored.writeUInt16LE(plain.length, 1);
-    stored.writeUInt16LE(~plain.length & 0xffff, 3);
-    const prefix = this.#started ? [] : [ZLIB_HEADER];
+    const fields = Object.entries(headers).flat();
+    const length = fields.reduce((sum, field) => sum + 4 + Buffer.byteLength(field), 4);
+    const block = Buffer.allocUnsafe((this.#started ? 0 : 2) + length + 2 * STORED_HEADER_BYTES);
+    let offset = this.#started ? 0 : block.writeUInt16BE(ZLIB_HEADER);
     this.#started = true;
-    return Buffer.concat([...prefix, stored, plain, SYNC_FLUSH]);
+    offset = block.writeUInt32BE(fields.length / 2, writeStoredHeader(block, offset, length));
+    for (const field of fields) {
+      const written = block.write(field, offset + 4);
+      offset = block.writeUInt32BE(written, offset) + written;
+    }
+    // An empty block is zlib's sync flush.
+    writeStoredHeader(block, offset, 0);
+    return block;
   }
+}
+
+function writeStoredHeader(block: Buffer, offset: number, length: number): number {
+  block[offset] = 0;
+  return block.writeUInt16LE(~length & 0xffff, block.writeUInt16LE(length, offset + 1));
 }

@@ -3,6 +3,8 @@ import { expect, onTestFinished } from 'vitest';
 import type { ForwardSpec, ForwardState } from '../../../shared/forward';
 import { parsePortSpec, parseTarget } from '../../../shared/forward-syntax';
 import { unwrap } from '../../base/failure';
+import { Certificates } from '../../certs/certificates';
+import { WatchHub } from '../../certs/watch/hub';
 import { openContext } from '../../cluster/testing/fixture';
 import { startDemoCluster, type PodOptions } from '../../demo/demo-cluster';
 import { banner, digest, echo, reset, source } from '../../demo/testing/apps';
@@ -61,7 +63,11 @@ export async function setUp({ timing, link, cluster, pods = ['web-0'] }: Setup =
   const relay = await startRelay(demo.port, link);
   onTestFinished(() => relay.close());
   const { clusters } = await openContext(demo, { cluster: { server: `https://127.0.0.1:${relay.port}`, ...cluster } });
-  const forwards = new Forwards(clusters, { ...PATIENT, ...timing });
+  const hub = new WatchHub();
+  onTestFinished(() => hub.close());
+  const certificates = new Certificates(hub);
+  onTestFinished(() => certificates.close());
+  const forwards = new Forwards(clusters, { certificates, timing: { ...PATIENT, ...timing } });
   onTestFinished(() => forwards.close());
 
   const addPod = (name: string, options: Partial<PodOptions> = {}) =>
@@ -107,7 +113,7 @@ export async function setUp({ timing, link, cluster, pods = ['web-0'] }: Setup =
   }
 
   const dials = () => demo.requests.filter(({ url }) => url.endsWith('/portforward'));
-  return { demo, runtime, relay, clusters, forwards, addPod, putService, start, open, dials };
+  return { demo, runtime, relay, clusters, certificates, forwards, addPod, putService, start, open, dials };
 }
 
 export type World = Awaited<ReturnType<typeof setUp>>;

@@ -9,6 +9,8 @@ export type Seal = (block: Buffer, end: number) => Buffer;
 const SMALL = { size: 4 * 1024, kept: 64, free: new Array<Buffer>() };
 const LARGE = { size: 128 * 1024, kept: 32, free: new Array<Buffer>() };
 
+const GATHER_BYTES = 8 * 1024;
+
 let heldBytes = 0;
 /** The memory that all writers hold for bytes that no socket has taken yet. */
 export const bytesHeldByWriters = (): number => heldBytes;
@@ -64,7 +66,7 @@ export class BatchWriter {
     }
     if (this.#busy) return;
     this.#busy = true;
-    setImmediate(this.#flush);
+    setImmediate(this.#gather, 0);
   }
 
   /** Calls back once the system has taken every byte, or the socket has failed. */
@@ -72,6 +74,12 @@ export class BatchWriter {
     if (this.#busy) this.#onFlushed = callback;
     else callback();
   }
+
+  /** Node accepts one connection a turn, so a burst of them is worth waiting out while it keeps adding bytes. */
+  readonly #gather = (before: number): void => {
+    if (this.backlog === before || this.backlog >= GATHER_BYTES) this.#flush();
+    else setImmediate(this.#gather, this.backlog);
+  };
 
   readonly #flush = (): void => {
     const { socket } = this;

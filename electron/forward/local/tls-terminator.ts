@@ -1,0 +1,119 @@
+import type net from 'node:net';
+import tls from 'node:tls';
+import type { LocalTls } from '../../../shared/forward';
+import type { Problem } from '../../../shared/problem';
+import { codeOf, messageOf } from '../../base/failure';
+import type { Lease, Lender } from '../../certs/lease';
+import type { Bundle, Pair } from '../../certs/material';
+import { ordinaryClient, type Client } from './client';
+
+export interface TerminatorOwner {
+  /** A handshake is done. */
+  admit(client: Client, portIndex: number): void;
+  failed(problem: Problem): void;
+  changed(): void;
+}
+
+const HANDSHAKE_LIMIT_MS = 30_000;
+
+const addressOf = (socket: net.Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localPort}`;
+
+/** Undefined for a client that only left, as port probes and browsers' spare connections do. */
+function explainHandshake(error: Error, { authorizationError }: tls.TLSSocket): Problem | undefined {
+  const detail = `${codeOf(error)} ${error.message}`;
+  const problem = (message: string): Problem => ({ code: 'local-tls', message });
+  if (authorizationError) return problem(`A client's certificate was refused (${String(authorizationError)}).`);
+  if (/DID.NOT.RETURN.A.CERT/i.test(detail))
+    return problem('A client sent no certificate, and this forward needs one.');
+  if (/HTTP.REQUEST|WRONG.VERSION/i.test(detail))
+    return problem('A client spoke without TLS. Use https:// for this forward.');
+  if (/ALERT/i.test(detail)) return problem("A client refused this forward's certificate. Have it trust the issuer.");
+  return /ECONNRESET|EPIPE|TIMEOUT/.test(detail) ? undefined : problem(`A TLS handshake failed (${codeOf(error)}).`);
+}
+
+/** Ends TLS for a forward's clients, with whatever its watched files last held that was good. */
+export class TlsTerminator {
+  readonly #pair: Lease<Pair>;
+  readonly #clientCa: Lease<Bundle> | undefined;
+  readonly #handshakes = new Map<string, { socket: net.Socket; portIndex: number }>();
+  #current: { pair: Pair; clientCa?: Bundle; server?: tls.Server; problem?: Problem } | undefined;
+
+  constructor(
+    lender: Lender,
+    files: LocalTls,
+    usedBy: string,
+    private readonly owner: TerminatorOwner,
+  ) {
+    this.#pair = lender.usePair(files.cert, files.key, `HTTPS on ${usedBy}`);
+    this.#clientCa = files.clientCa ? lender.useBundle(files.clientCa, `Clients of ${usedBy}`) : undefined;
+    for (const lease of [this.#pair, this.#clientCa]) lease?.onChange(() => this.#follow());
+    this.#renew();
+  }
+
+  get ready(): boolean {
+    return this.#current?.server !== undefined;
+  }
+
+  /** Why no client can be served. Undefined while ready, and while the files are still being read. */
+  get problem(): Problem | undefined {
+    if (this.ready) return undefined;
+    const status = [this.#pair, this.#clientCa].find((lease) => lease && !lease.value)?.status;
+    return status?.phase === 'failed' ? status.problem : this.#current?.problem;
+  }
+
+  accept(socket: net.Socket, portIndex: number): void {
+    const server = this.#current?.server;
+    socket.on('error', () => {});
+    if (!server) return void socket.resetAndDestroy();
+    const address = addressOf(socket);
+    this.#handshakes.set(address, { socket, portIndex });
+    socket.once('close', () => this.#handshakes.get(address)?.socket === socket && this.#handshakes.delete(address));
+    server.emit('connection', socket);
+  }
+
+  close(): void {
+    this.#pair.close();
+    this.#clientCa?.close();
+    for (const { socket } of this.#handshakes.values()) socket.destroy();
+    this.#handshakes.clear();
+  }
+
+  #follow(): void {
+    this.#renew();
+    this.owner.changed();
+  }
+
+  /** A new server has new ticket keys, so no client resumes a session past a rotation. */
+  #renew(): void {
+    const [pair, clientCa] = [this.#pair.value, this.#clientCa?.value];
+    if (!pair || (this.#clientCa && !clientCa)) return;
+    if (pair === this.#current?.pair && clientCa === this.#current.clientCa) return;
+    try {
+      const clients = clientCa && { ca: clientCa.cert, requestCert: true, rejectUnauthorized: true };
+      const server = tls
+        .createServer({ cert: pair.cert, key: pair.key, handshakeTimeout: HANDSHAKE_LIMIT_MS, ...clients })
+        .on('secureConnection', (socket) => this.#secured(socket))
+        .on('tlsClientError', (error, socket) => {
+          const problem = explainHandshake(error, socket);
+          socket.destroy();
+          if (problem) this.owner.failed(problem);
+        });
+      this.#current = { pair, clientCa, server };
+    } catch (error) {
+      const problem = {
+        code: 'local-tls',
+        message: `TLS cannot use the certificate (${messageOf(error)}). Replace it.`,
+      };
+      this.#current = { pair, clientCa, server: this.#current?.server, problem };
+      if (this.#current.server) this.owner.failed(problem);
+    }
+  }
+
+  #secured(secure: tls.TLSSocket): void {
+    const address = addressOf(secure);
+    const handshake = this.#handshakes.get(address);
+    this.#handshakes.delete(address);
+    if (handshake) this.owner.admit(ordinaryClient(secure, handshake.socket), handshake.portIndex);
+    else secure.destroy();
+  }
+}
