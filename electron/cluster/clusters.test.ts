@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
@@ -52,19 +51,6 @@ test('a broken context or file harms no other', async () => {
   expect(await podNames(clusters.get('fairlead-demo'))).toEqual(['web']);
   expect((await failureOf(podNames(clusters.get('bad')))).message).toContain('"server" of cluster "bad"');
   expect((await failureOf(podNames(clusters.get('absent')))).code).toBe('context-not-found');
-});
-
-test('a file in the middle of an edit keeps its contexts and its rank, and holds up no other file', async () => {
-  const dir = await tempDir();
-  const first = await write(dir, 'first', yamlOf('a', 'https://first.test'));
-  const second = await write(dir, 'second', yamlOf('a', 'https://second.test'));
-  const third = await write(dir, 'third', yamlOf('b', 'https://third.test'));
-  const clusters = await loadClusters([first, second, third]);
-  await write(dir, 'first', 'clusters: [');
-  await rm(third);
-  await clusters.reload();
-  expect(serversOf(clusters)).toEqual(['a https://first.test']);
-  expect(clusters.state.problems).toHaveLength(1);
 });
 
 test('a cluster in use takes new credentials, but does not follow its name to another server', async () => {

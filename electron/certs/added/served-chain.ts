@@ -53,7 +53,7 @@ export function servedChain(
       chain = chainOf(socket);
       socket.destroySoon();
     });
-    socket.on('error', (error) => (failure = error));
+    socket.on('error', (error: Error) => (failure = error));
     socket.on('close', () => {
       clearTimeout(timer);
       signal.removeEventListener('abort', giveUp);
