@@ -53,7 +53,7 @@ export class Contents {
     if (JAVA_KEYSTORES.includes(bytes.toString('hex', 0, 4))) {
       throw new Flaw('unsupported', 'is a Java keystore. Convert it to PKCS#12 with "keytool -importkeystore".');
     }
-    if (bytes.length < 4096 && asciiView(bytes).trim() === '') {
+    if (bytes.length < 4096 && (await asciiView(bytes)).trim() === '') {
       throw new Flaw('empty', 'is empty. Check what writes it, or name another file.');
     }
     await this.addLayer(bytes, 0);
@@ -62,11 +62,11 @@ export class Contents {
 
   private async addLayer(bytes: Buffer, depth: number): Promise<void> {
     if (looksLikeDer(bytes)) return this.addDer(bytes);
-    const text = asciiView(bytes);
+    const text = await asciiView(bytes);
     await this.pace();
     const blocks = await splitPem(text);
     for (const block of blocks) await this.addBlock(block);
-    const decoded = blocks.length === 0 && depth < MAX_BASE64_LAYERS && fromBase64(text);
+    const decoded = blocks.length === 0 && depth < MAX_BASE64_LAYERS && (await fromBase64(text));
     if (!decoded) return;
     this.forms.add('base64');
     await this.addLayer(decoded.bytes, depth + 1);
@@ -82,7 +82,7 @@ export class Contents {
       rest = rest.subarray(element.whole.length);
     }
     this.forms.add('DER');
-    if (asciiView(rest).trim() !== '') throw damaged('DER data');
+    if ((await asciiView(rest)).trim() !== '') throw damaged('DER data');
   }
 
   private async addBlock({ label, dekInfo, der }: PemBlock): Promise<void> {

@@ -12,7 +12,7 @@ function labelsGoSees(bytes: Buffer): string[] {
   let open: { label: string; start: number } | undefined;
   const markers = /(?<=^|\n)-----(BEGIN|END) ([^\n-]{1,60})-----[ \t]*(?:\r?\n|$)/g;
   for (const { 0: marker, 1: edge, 2: label = '', index } of text.matchAll(markers)) {
-    if (edge === 'END' && open?.label === label) {
+    if (edge === 'END' && open?.label === label && /(?:^CERTIFICATE|PRIVATE KEY)$/.test(label)) {
       const base64 = text.slice(open.start, index).replace(/[ \t\r\n]+/g, '');
       if (base64.length % 4 === 0 && !BASE64_FLAW.test(base64)) labels.push(label);
     }

@@ -11,3 +11,23 @@ export function pacer(): () => Promise<void> {
     since = performance.now();
   };
 }
+
+/** `replaceAll` for text that may have millions of matches, which would hold the event loop for seconds. */
+export async function replacePaced(
+  text: string,
+  pattern: RegExp,
+  replacement: (match: RegExpExecArray) => string = () => '',
+): Promise<string> {
+  const pace = pacer();
+  const pieces: string[] = [];
+  let result = '';
+  let position = 0;
+  for (const match of text.matchAll(pattern)) {
+    pieces.push(text.slice(position, match.index), replacement(match));
+    position = match.index + match[0].length;
+    if (pieces.length < 4096) continue;
+    result += pieces.splice(0).join('');
+    await pace();
+  }
+  return result + pieces.join('') + text.slice(position);
+}

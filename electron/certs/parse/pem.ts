@@ -1,4 +1,4 @@
-import { pacer } from './pace';
+import { pacer, replacePaced } from './pace';
 import { damaged, MAX_CERTIFICATES, tooMany, truncated } from './problems';
 
 export interface PemBlock {
@@ -21,16 +21,14 @@ export const toPem = (label: string, der: Buffer, headers = ''): string =>
   `-----BEGIN ${label}-----\n${headers}${der.toString('base64').replace(/.{1,64}/g, '$&\n')}-----END ${label}-----\n`;
 
 /** Undoes the escapes of a JSON, YAML or shell string. */
-const unescape = (text: string): string =>
-  text.replace(/\\{1,4}(?:[nrt]|u00([\da-f]{2}))/g, (_, hex?: string) =>
+const unescape = (text: string): Promise<string> =>
+  replacePaced(text, /\\{1,4}(?:[nrt]|u00([\da-f]{2}))/g, ([, hex]) =>
     hex ? String.fromCharCode(parseInt(hex, 16)) : '\n',
   );
 
-function readBlock(label: string, body: string): PemBlock {
+async function readBlock(label: string, body: string): Promise<PemBlock> {
   const dekInfo = /DEK-Info:\s{0,80}([\w-]{1,40},[\dA-F]{16,32})/i.exec(body)?.[1];
-  const base64 = body
-    .replace(/Proc-Type:\s{0,80}4,ENCRYPTED|DEK-Info:\s{0,80}\S{1,80}/gi, '')
-    .replace(/[\s\\\x80-\xff]+/g, '');
+  const base64 = await replacePaced(body, /Proc-Type:\s{0,80}4,ENCRYPTED|DEK-Info:\s{0,80}\S{1,80}|[\s\\]+/gi);
   if (/[^A-Za-z\d+/=]|=[^=]/.test(base64)) throw damaged('PEM text');
   return { label, dekInfo, der: Buffer.from(base64, 'base64') };
 }
@@ -50,7 +48,7 @@ function endsEarly(head: string, tail: string): boolean {
 /** The blocks that may hold certificates or keys, however they are laid out. Every block must be whole. */
 export async function splitPem(source: string): Promise<PemBlock[]> {
   if (!/BEGIN|END|--/i.test(source)) return [];
-  const text = unescape(source).replace(COMMENTED_MARKER, '');
+  const text = await replacePaced(await unescape(source), COMMENTED_MARKER);
   const pace = pacer();
   const blocks: PemBlock[] = [];
   let open: string | undefined;
@@ -68,7 +66,7 @@ export async function splitPem(source: string): Promise<PemBlock[]> {
       open = label;
     } else {
       if (open !== label) throw truncated();
-      if (BLOCK_LABELS.test(label)) blocks.push(readBlock(label, before));
+      if (BLOCK_LABELS.test(label)) blocks.push(await readBlock(label, before));
       open = undefined;
     }
     await pace();

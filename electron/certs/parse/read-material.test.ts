@@ -95,6 +95,14 @@ test('the largest bundle leaves turns for other work', async () => {
   expect(turns).toBeGreaterThan(1);
 });
 
+test.each(['--\\n', 'A '])('a large file of %j leaves turns for other work', async (unit) => {
+  let turns = 0;
+  const timer = setInterval(() => turns++, 1);
+  const { certificates } = await survey(file(unit.repeat(1_000_000))).finally(() => clearInterval(timer));
+  expect(certificates).toEqual([]);
+  expect(turns).toBeGreaterThan(4);
+});
+
 const CUT_LAYOUTS = ['plain', 'CRLF', 'Bag Attributes', 'UTF-16LE', 'UTF-16BE', 'YAML', 'a quoted string', 'base64'];
 
 test.each(CUT_LAYOUTS)('a bundle (%s) passes as a smaller one only if cut exactly between blocks', async (layout) => {
