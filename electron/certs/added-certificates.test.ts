@@ -33,20 +33,20 @@ test('added entries and their endpoints come back, unsaved and removed ones do n
   const files = await writePair(dir, old);
   const first = await start(dir);
   const endpoint = at(await serve(tls.createServer(old)));
-  const { ids } = await first.added.addPaths([files.key, files.cert]);
-  first.added.setEndpoint(ids[0]!, endpoint);
-  expect(first.added.add({ kind: 'pair', ...files })).toBe(ids[0]);
+  const [id = ''] = (await first.added.addPaths([files.key, files.cert])).ids;
+  first.added.setEndpoint(id, endpoint);
+  expect(first.added.add({ kind: 'pair', ...files })).toBe(id);
   first.added.add({ kind: 'bundle', file: files.cert }, { save: false });
   const ca = await write(dir, 'ca.crt', authority.cert);
   const lease = first.certificates.useBundle(ca, 'Someone');
   first.added.remove(first.added.add({ kind: 'bundle', file: ca }));
   expect(first.entry(lease.id)).toMatchObject({ added: false, usedBy: ['Someone'] });
-  await first.reaches(ids[0]!, { serving: { phase: 'current' } });
+  await first.reaches(id, { serving: { phase: 'current' } });
   await first.settings.flush();
   expect(await readFile(first.settings.file, 'utf8')).not.toContain(secretOf(old));
 
   const second = await start(dir);
-  expect(second.certificates.entries()).toMatchObject([{ id: ids[0], added: true, endpoint }]);
+  expect(second.certificates.entries()).toMatchObject([{ id, added: true, endpoint }]);
 });
 
 const DEMANDING = { requestCert: true, rejectUnauthorized: true, ca: authority.cert };

@@ -14,15 +14,16 @@ async function setUp() {
 test('the same files are one entry, until their last user leaves', async () => {
   const { dir, authority, files, certificates, entry, reaches } = await setUp();
   const bundle = certificates.useBundle(await write(dir, 'ca.crt', authority.cert), 'Other');
-  const [first, second] = ['One', 'Two'].map((name) => certificates.usePair(files.cert, files.key, name));
-  await reaches(first!.id, { usedBy: ['One', 'Two'], status: { phase: 'loaded' } });
+  const first = certificates.usePair(files.cert, files.key, 'One');
+  const second = certificates.usePair(files.cert, files.key, 'Two');
+  await reaches(first.id, { usedBy: ['One', 'Two'], status: { phase: 'loaded' } });
   await reaches(bundle.id, { kind: 'bundle', inUse: [infoOf(authority)] });
   expect(certificates.entries()).toHaveLength(2);
   const untouched = entry(bundle.id);
-  first!.close();
-  first!.close();
-  expect(entry(second!.id)?.usedBy).toEqual(['Two']);
-  second!.close();
+  first.close();
+  first.close();
+  expect(entry(second.id)?.usedBy).toEqual(['Two']);
+  second.close();
   expect(certificates.entries()).toHaveLength(1);
   expect(entry(bundle.id)).toBe(untouched);
 });
