@@ -13,6 +13,9 @@ Options:
   -n, --namespace NAME           Default: the context's namespace
       --address A,B              IP addresses to listen on. Default: localhost
       --pod-running-timeout 1m   How long to wait for a first pod
+      --tls-cert FILE            Serve TLS locally with this certificate
+      --tls-key FILE             Its key, unless that is in the same file
+      --client-ca FILE           Admit only clients that this bundle trusts
 `;
 
 export const CERTS_HELP = `Usage: fairlead certs inspect [--json] FILE [--key FILE]
