@@ -29,22 +29,16 @@ test('a rotation goes from loaded to failed, with the old certificate still serv
   const first = await onDisk();
 
   await forwardsTab.click();
-  const port = Number(
-    new URL(
-      await app
-        .row(WEB)
-        .getByText(/^https:/)
-        .innerText(),
-    ).port,
-  );
+  const port = Number((await app.httpsUrl(WEB)).port);
   expect(await servedAt(port)).toBe(first);
 
-  await certs.tab.click();
+  await app.button('Show its certificate').click();
   await app.button('Rotate with the wrong key').click();
   await expect(certs.state).toHaveText('Failed');
   expect(await onDisk()).not.toBe(first);
   expect(await servedAt(port)).toBe(first);
   await expect(certs.section('In use and on disk differ')).toContainText(first + (await onDisk()));
+  await expect(certs.section('Server')).toContainText('Still serving the old one');
   await expect(certs.rows.first()).toContainText('Failed');
   await expect(certs.tab).toHaveText('Certificates1 to look at');
   await expect.poll(notifications.titles).toEqual(['web.demo.localhost did not reload']);
@@ -60,7 +54,7 @@ test('a rotation goes from loaded to failed, with the old certificate still serv
   expect(await onDisk()).not.toBe(first);
   expect(await servedAt(port)).toBe(await onDisk());
   await expect(certs.section('Server')).toContainText('Serving the current certificate');
-  await expect(certs.section('History').getByRole('listitem')).toContainText(['Loaded', 'Failed', 'Loaded']);
+  await expect(certs.section('History').getByRole('listitem')).toContainText(['New certificate', 'Failed', 'Loaded']);
   await expect(certs.tab).toHaveText('Certificates');
   expect(await notifications.titles()).toHaveLength(1);
 });
@@ -116,10 +110,9 @@ test('a dropped, encrypted pair asks for its passphrase, and no secret is shown 
   await expect(certs.state).toHaveText('Locked');
   await expectAccessible(app.page);
 
-  const asked = await certs.detail.getByRole('alert').innerText();
   await app.page.getByLabel('Passphrase').fill('wrong horse');
   await app.button('Unlock').click();
-  await expect(certs.detail.getByRole('alert')).not.toHaveText(asked);
+  await expect(app.page.getByLabel('Passphrase')).toHaveAccessibleDescription(/does not open/);
   await expect(certs.state).toHaveText('Locked');
   await app.page.getByLabel('Passphrase').fill(passphrase);
   await app.button('Unlock').click();
@@ -177,13 +170,7 @@ test('the options serve a forward as HTTPS, which can then be an endpoint', asyn
   await expectAccessible(app.page);
   await app.page.getByLabel('Key', { exact: true }).fill('~/shop/tls.key');
   await app.button('Forward').click();
-  await expect(app.row(WEB).getByRole('status')).toHaveText('Active');
-  const url = new URL(
-    await app
-      .row(WEB)
-      .getByText(/^https:/)
-      .innerText(),
-  );
+  const url = await app.httpsUrl(WEB);
   expect(await servedAt(Number(url.port))).toBe(fingerprintOf(pair));
   await app.button('Open in browser').click();
   await expect.poll(links).toEqual([url.href]);

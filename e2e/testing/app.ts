@@ -34,6 +34,12 @@ export class App {
     return Number(address.split(':')[1]);
   }
 
+  async httpsUrl(subject: string): Promise<URL> {
+    const row = this.row(subject);
+    await expect(row.getByRole('status')).toHaveText('Active');
+    return new URL(await row.getByText(/^https:/).innerText());
+  }
+
   async forward(subject: string): Promise<number> {
     await this.port(subject).click();
     return this.localPort(this.row(subject));

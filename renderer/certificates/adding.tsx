@@ -7,7 +7,6 @@ import { showCertificate } from '../state/navigation';
 import { Button, IconButton } from '../ui/button';
 import { countOf } from '../ui/format';
 import { Notice } from '../ui/notice';
-import { addedText } from './entry-facts';
 
 const MAX_SKIPPED_SHOWN = 200;
 
@@ -49,7 +48,7 @@ export function AddOutcome(): ReactNode {
   const dismiss = <IconButton icon={X} label="Dismiss" onPress={() => useAdding.setState({ outcome: undefined })} />;
   return (
     <Notice tone={ids.length === 0 ? 'pending' : 'neutral'} action={dismiss}>
-      {addedText(ids.length)}
+      {ids.length === 0 ? 'Nothing was added.' : `Watching ${countOf(ids.length, 'item')}.`}
       {ids.length + skipped.length === 0 && ' No certificate was found there.'}
       {skipped.length > 0 && (
         <details className="skipped" open={skipped.length <= 3}>

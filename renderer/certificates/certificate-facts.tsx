@@ -23,7 +23,7 @@ const FACTS: { label: string; mono?: boolean; read: (info: CertificateInfo) => s
 const breakable = (text: string): ReactNode[] =>
   text.split(/(?<=:)/).flatMap((part, index) => [part, <wbr key={index} />]);
 
-/** One certificate, or two side by side with what differs marked. */
+/** One certificate, or what differs between two, side by side. */
 export function Facts({ columns }: { columns: { title?: string; info: CertificateInfo }[] }): ReactNode {
   return (
     <table className="facts selectable">
@@ -42,13 +42,13 @@ export function Facts({ columns }: { columns: { title?: string; info: Certificat
       <tbody>
         {FACTS.map(({ label, mono, read }) => {
           const values = columns.map(({ info }) => read(info));
+          if (values[0] === values[1]) return null;
           return (
             <tr key={label}>
               <th scope="row">{label}</th>
-              {values.map((value, index) => {
-                const text = mono ? <code>{breakable(value)}</code> : value;
-                return <td key={index}>{value === values[0] ? text : <mark>{text}</mark>}</td>;
-              })}
+              {values.map((value, index) => (
+                <td key={index}>{mono ? <code>{breakable(value)}</code> : value}</td>
+              ))}
             </tr>
           );
         })}

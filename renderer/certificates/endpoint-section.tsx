@@ -25,7 +25,7 @@ function Verdict({
     <>
       <div className="serving selectable">
         <ToneIcon tone={tone} />
-        <strong aria-live="polite">{lastGood ? 'Serving the last good certificate' : word}</strong>
+        <strong>{lastGood ? 'Serving the last good certificate' : word}</strong>
         {serving.phase === 'unreachable' && <p>{serving.problem.message}</p>}
         <p className="muted">
           {endpointLabel(endpoint)}

@@ -12,17 +12,32 @@ import { Chain, Facts } from './certificate-facts';
 import { useNow } from './clock';
 import { useDemoEntryId } from './demo-bar';
 import { EndpointSection } from './endpoint-section';
-import { formatTook, kindOf, lastReloadOf, nameOf, needsPassphrase, stateOf, usersOf } from './entry-facts';
+import {
+  formatTook,
+  kindOf,
+  lastReloadOf,
+  nameOf,
+  needsPassphrase,
+  stateOf,
+  usersOf,
+  withShortPaths,
+} from './entry-facts';
 import { Section } from './section';
 
 function PassphraseForm({ id }: { id: string }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
+  const [refusal, setRefusal] = useState<string>();
+  const unlock = async (): Promise<void> => {
+    setPassphrase('');
+    setRefusal(undefined);
+    const result = await window.fairlead.invoke('certs.unlock', { id, passphrase });
+    if (!result.ok) setRefusal(result.error.message);
+  };
   return (
     <form
       onSubmit={(event) => {
         event.preventDefault();
-        send('certs.unlock', { id, passphrase });
-        setPassphrase('');
+        void unlock();
       }}
     >
       <Field
@@ -31,6 +46,7 @@ function PassphraseForm({ id }: { id: string }): ReactNode {
         autoComplete="off"
         hint="Kept in memory until Fairlead quits, and never saved."
         value={passphrase}
+        error={refusal}
         onChange={setPassphrase}
         actions={
           <Button variant="primary" type="submit" isDisabled={passphrase === ''}>
@@ -43,19 +59,19 @@ function PassphraseForm({ id }: { id: string }): ReactNode {
 }
 
 function Problems({ entry }: { entry: CertEntry }): ReactNode {
-  const { id, status, inUse, warnings } = entry;
+  const { id, status, inUse, warnings, files } = entry;
   return (
     <>
       {'problem' in status && (
         <Notice tone={status.phase === 'failed' ? 'bad' : 'pending'}>
-          {status.problem.message}
+          {withShortPaths(status.problem.message, files)}
           {inUse.length > 0 && <strong>{'\n'}The last good version stays in use.</strong>}
         </Notice>
       )}
       {needsPassphrase(entry) && <PassphraseForm id={id} />}
       {warnings.map((warning) => (
         <Notice key={warning} tone="neutral">
-          {warning}
+          {withShortPaths(warning, files)}
         </Notice>
       ))}
     </>
@@ -101,7 +117,7 @@ function Difference({ entry: { kind, inUse, onDisk } }: { entry: CertEntry }): R
   );
 }
 
-function History({ entry: { history } }: { entry: CertEntry }): ReactNode {
+function History({ entry: { history, files } }: { entry: CertEntry }): ReactNode {
   const now = useNow();
   if (history.length === 0) return null;
   return (
@@ -112,11 +128,10 @@ function History({ entry: { history } }: { entry: CertEntry }): ReactNode {
             <time className="mono muted">{formatMoment(at, now)}</time>
             <ToneIcon tone={outcome === 'failed' ? 'bad' : 'good'} />
             <span>
-              <strong>{outcome === 'failed' ? 'Failed' : 'Loaded'}</strong>
-              {tookMs !== undefined && <span className="muted"> in {formatTook(tookMs)}</span>}
-              <br />
-              {summary}
+              {outcome === 'failed' && <strong>Failed. </strong>}
+              {withShortPaths(summary, files)}
             </span>
+            {tookMs !== undefined && <span className="history-took muted">{formatTook(tookMs)}</span>}
           </li>
         ))}
       </ol>

@@ -1,6 +1,6 @@
 import { decidingCertificate, lifetimeOf, troubleOf, type Trouble } from '../../shared/cert-lifetime';
 import type { CertEndpoint, CertEntry, CertificateInfo, Serving } from '../../shared/certs';
-import { contextLabel, countOf, formatMoment, formatSpan } from '../ui/format';
+import { contextLabel, formatMoment, formatSpan } from '../ui/format';
 import type { Tone } from '../ui/status';
 
 export interface Verdict {
@@ -21,7 +21,14 @@ export function kindOf({ kind, inUse, embedded }: CertEntry): string {
   return embedded ? `${word}, embedded` : word;
 }
 
-export const usersOf = ({ usedBy }: CertEntry): string => usedBy.join(', ') || 'Added by you';
+export const usersOf = ({ usedBy, added }: CertEntry): string =>
+  usedBy.join(', ') || (added ? 'Added by you' : 'Your contexts');
+
+/** Beside its entry, a message need not spell out the folders, unless they alone tell its files apart. */
+export function withShortPaths(message: string, files: string[]): string {
+  if (new Set(files.map(baseName)).size < files.length) return message;
+  return files.reduce((text, file) => text.split(file).join(baseName(file)), message);
+}
 
 export const needsPassphrase = ({ status }: CertEntry): boolean =>
   'problem' in status && ['passphrase-required', 'wrong-passphrase'].includes(status.problem.code);
@@ -64,6 +71,8 @@ export function endpointLabel(endpoint: CertEndpoint): string {
   return `${target.kind} ${target.name} port ${remote} · ${contextLabel(context)} / ${namespace}`;
 }
 
+const delayText = (ms: number): string => (ms < 1000 ? 'just' : formatSpan(ms));
+
 export function servingOf(kind: CertEntry['kind'], serving: Serving): Verdict {
   const bundle = kind === 'bundle';
   switch (serving.phase) {
@@ -77,7 +86,7 @@ export function servingOf(kind: CertEntry['kind'], serving: Serving): Verdict {
     case 'old':
       return {
         tone: 'pending',
-        word: `Still serving the old one, ${formatSpan(serving.checkedAt - serving.changedAt)} after the change`,
+        word: `Still serving the old one, ${delayText(serving.checkedAt - serving.changedAt)} after the change`,
       };
     case 'other':
       return {
@@ -108,6 +117,3 @@ export function troubleFirst(entries: CertEntry[], now: number): CertEntry[] {
     )
     .map(({ entry }) => entry);
 }
-
-export const addedText = (count: number): string =>
-  count === 0 ? 'Nothing was added.' : `Watching ${countOf(count, 'item')}.`;

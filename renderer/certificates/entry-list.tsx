@@ -5,15 +5,15 @@ import type { CertEntry } from '../../shared/certs';
 import { selectCertificate } from '../state/navigation';
 import { Status } from '../ui/status';
 import { useNow } from './clock';
-import { kindOf, lastReloadOf, nameOf, servingOf, stateOf, usersOf } from './entry-facts';
+import { kindOf, lastReloadOf, nameOf, servingOf, stateOf, usersOf, withShortPaths } from './entry-facts';
 import { LifetimeBar } from './lifetime-bar';
 
 const LAYOUT = { rowHeight: 70 };
 
-/** What is wrong, or else what the server presents, or else where the file is. */
-function noteOf({ kind, status, serving, files }: CertEntry): string {
-  if ('problem' in status) return status.problem.message;
-  return serving ? servingOf(kind, serving).word : (files[0] ?? '');
+/** What is wrong, or else what the server presents. */
+function noteOf({ kind, status, serving, files }: CertEntry): string | undefined {
+  if ('problem' in status) return withShortPaths(status.problem.message, files);
+  return serving && servingOf(kind, serving).word;
 }
 
 function Row({ entry }: { entry: CertEntry }): ReactNode {
@@ -26,11 +26,18 @@ function Row({ entry }: { entry: CertEntry }): ReactNode {
       <span className="entry-name truncate">
         <strong>{nameOf(entry)}</strong> <span className="muted">{kindOf(entry)}</span>
       </span>
-      <span className="entry-note truncate" title={note}>
-        {note}
-      </span>
+      {note ? (
+        <span className="entry-note truncate" title={note}>
+          {note}
+        </span>
+      ) : (
+        <span className="entry-path truncate" title={entry.files[0]}>
+          <bdi dir="ltr">{entry.files[0]}</bdi>
+        </span>
+      )}
       <span className="entry-use truncate" title={usersOf(entry)}>
-        {usersOf(entry)} · {lastReloadOf(entry, now)}
+        {usersOf(entry)}
+        <span> · {lastReloadOf(entry, now)}</span>
       </span>
       <Status tone={tone}>{word}</Status>
       {deciding && <LifetimeBar info={deciding} />}

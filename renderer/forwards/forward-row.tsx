@@ -1,9 +1,20 @@
-import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, CircleStop, ExternalLink, RotateCw } from 'lucide-react';
+import {
+  ArrowDown,
+  ArrowUp,
+  ChevronDown,
+  ChevronRight,
+  CircleStop,
+  ExternalLink,
+  RotateCw,
+  ShieldCheck,
+} from 'lucide-react';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
-import type { BoundPort, ForwardSpec, ForwardState } from '../../shared/forward';
+import type { BoundPort, ForwardSpec, ForwardState, LocalTls } from '../../shared/forward';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import { send } from '../state/commands';
+import { showCertificate } from '../state/navigation';
+import { useApp } from '../state/store';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
 import { contextLabel, formatBytes } from '../ui/format';
@@ -43,6 +54,17 @@ function Route({ forward: { spec, pod, ports, transport } }: { forward: ForwardS
     <span className="forward-route truncate selectable" title={route}>
       {route}
     </span>
+  );
+}
+
+/** Leads to the pair's entry, which is also where its passphrase is asked for. */
+function CertificateLink({ tls }: { tls: LocalTls }): ReactNode {
+  const entries = useApp((state) => state.certificates);
+  const entry = [...entries.values()].find(
+    ({ kind, files }) => kind === 'pair' && files[0] === tls.cert && files.at(-1) === (tls.key ?? tls.cert),
+  );
+  return (
+    entry && <IconButton icon={ShieldCheck} label="Show its certificate" onPress={() => showCertificate(entry.id)} />
   );
 }
 
@@ -116,6 +138,7 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
       </div>
       <div className="forward-line muted">
         <Route forward={forward} />
+        {spec.tls && <CertificateLink tls={spec.tls} />}
         {spec.context === DEMO_CONTEXT && pod && (
           <Button
             variant="quiet"
