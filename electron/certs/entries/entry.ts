@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { CertEntry, CertificateInfo, ReloadEvent, ReloadStatus } from '../../../shared/certs';
 import { Emitter } from '../../base/emitter';
@@ -13,6 +14,10 @@ import { fingerprintsOf, summarize } from './summary';
 export type Notes = Pick<CertEntry, 'added' | 'endpoint' | 'serving'>;
 
 const MAX_HISTORY = 50;
+
+let lastTurn = Promise.resolve();
+/** What is embedded needs no read, so a kubeconfig's hundreds of entries would all be parsed in one turn of the loop. */
+const ownTurn = (): Promise<void> => (lastTurn = lastTurn.then(() => setImmediate()));
 
 /** One set of watched files, with its users and its history. Secrets stay in `value`, out of `view`. */
 export class Entry<T extends Content> {
@@ -110,7 +115,10 @@ export class Entry<T extends Content> {
   #watch(): Reloader<T> {
     const reloader = new Reloader<T>(this.hub, {
       files: this.#parts.flatMap((part) => ('file' in part ? [part.file] : [])),
-      parse: (read) => this.recipe.parse(this.#inputs(read), this.#passphrase),
+      parse: async (read) => {
+        if (read.length === 0) await ownTurn();
+        return this.recipe.parse(this.#inputs(read), this.#passphrase);
+      },
     });
     reloader.onChange(() => {
       this.#record();
