@@ -59,6 +59,11 @@ export class Directories {
     };
   }
 
+  isWatched(directoryPath: string): boolean {
+    const directory = this.#byPath.get(directoryPath);
+    return directory?.watch !== undefined && !directory.broken;
+  }
+
   /** Finds what no event told of, such as a new mount, and lets the next hold try a forbidden directory again. */
   async verify(): Promise<void> {
     for (const directory of Array.from(this.#byPath.values())) {
@@ -94,7 +99,7 @@ export class Directories {
     if (!holds) return;
     const entry = path.join(directory.path, name);
     // Windows reports a directory as written whenever its entries change. Its own watcher says which.
-    if (written && this.#byPath.has(entry)) return;
+    if (written && this.isWatched(entry)) return;
     if (!written) this.#dropTree(fold(entry));
     for (const { listener } of holds) listener(entry, written);
   }

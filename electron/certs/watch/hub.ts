@@ -72,14 +72,18 @@ export class WatchHub {
   }
 
   /** Some changes raise no event: a write through a hard link elsewhere, or by another machine on a network drive. */
-  #scheduleSafety(): void {
-    const { safetyMs = Math.max(SAFETY_MS, this.#subscriptions.size * SAFETY_MS_PER_WATCH) } = this.options;
-    if (safetyMs === false) return;
+  #scheduleSafety(waitedMs = 0): void {
+    if (this.options.safetyMs === false) return;
+    const { safetyMs } = this.options;
+    const period = (): number => safetyMs ?? Math.max(SAFETY_MS, this.#subscriptions.size * SAFETY_MS_PER_WATCH);
+    const dueMs = period();
     const timer = setTimeout(() => {
+      // More watches may have come meanwhile, as they do at the start.
+      if (period() > dueMs) return this.#scheduleSafety(dueMs);
       void this.#refreshAll().finally(() => {
         if (this.#safety === timer) this.#scheduleSafety();
       });
-    }, safetyMs);
+    }, dueMs - waitedMs);
     this.#safety = timer;
   }
 

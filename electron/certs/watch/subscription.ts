@@ -60,8 +60,9 @@ export class Subscription {
       this.#holds.push(hold);
       await hold.settled;
     };
+    const isKnownDirectory = (entry: string): boolean => this.directories.isWatched(entry);
     // Only a relative path in a deleted working directory fails here, and reading it will say so.
-    await Promise.allSettled(this.paths.map((file) => follow(file, visit)));
+    await Promise.allSettled(this.paths.map((file) => follow(file, { visit, isKnownDirectory })));
     for (const hold of this.#holds.splice(0, old)) hold.release();
   }
 
