@@ -8,4 +8,5 @@ export const needsBySuite = {
   forward: ['containerd', 'kubectl', 'cli'],
   scale: ['containerd', 'kubectl'],
   app: ['containerd', 'window'],
+  certs: [],
 };

@@ -19,8 +19,8 @@ export interface Watch {
 }
 
 const SAFETY_MS = 10_000;
-/** Past about 80 watches the re-read slows down, so that its cost stays the same. */
-const SAFETY_MS_PER_WATCH = 120;
+/** Past 40 watches the re-read slows down, so that its cost stays the same. */
+const SAFETY_MS_PER_WATCH = 250;
 
 /**
  * Says when files may have changed, however they were replaced. It watches each directory on the way to a file, and
