@@ -94,7 +94,7 @@ export function servingOf(kind: CertEntry['kind'], serving: Serving): Verdict {
         word: bundle ? 'Serving a certificate that this bundle does not trust' : 'Serving a different certificate',
       };
     case 'unreachable':
-      return { tone: 'bad', word: 'Could not check' };
+      return { tone: 'bad', word: 'Could not check the server' };
   }
 }
 
@@ -106,6 +106,7 @@ export function matches(entry: CertEntry, query: string): boolean {
   return words.every((word) => text.includes(word));
 }
 
+const PATH_ORDER = new Intl.Collator(undefined, { numeric: true });
 const RANKS: Record<Trouble | 'none', number> = { failed: 0, expired: 1, stale: 2, near: 3, none: 4 };
 
 /** Then what the user added, by path, which unlike a name outlasts a rotation. */
@@ -113,7 +114,7 @@ export function troubleFirst(entries: CertEntry[], now: number): CertEntry[] {
   return entries
     .map((entry) => ({ entry, rank: RANKS[troubleOf(entry, now) ?? 'none'], path: entry.files[0] ?? '' }))
     .toSorted(
-      (a, b) => a.rank - b.rank || Number(b.entry.added) - Number(a.entry.added) || a.path.localeCompare(b.path),
+      (a, b) => a.rank - b.rank || Number(b.entry.added) - Number(a.entry.added) || PATH_ORDER.compare(a.path, b.path),
     )
     .map(({ entry }) => entry);
 }
