@@ -21,7 +21,7 @@ const paths = launchMode === 'demo-only' ? [] : environmentReady.then(() => kube
 const settings = new SettingsStore(path.join(chooseUserData(), 'settings.json'));
 const hub = new WatchHub();
 const certificates = new Certificates(hub);
-const watchedClusters = watchClusters({ paths }, certificates, hub, { listAll: true });
+const watchedClusters = watchClusters({ paths }, certificates, { listAll: true });
 const { clusters } = watchedClusters;
 const forwards = new Forwards(clusters, { certificates });
 const added = new AddedCertificates(certificates, settings, (endpoint) =>

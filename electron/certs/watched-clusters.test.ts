@@ -22,7 +22,7 @@ const yamlOf = (name: string, server: string) => stringify(kubeconfigOf({ server
 
 async function watch(paths: string[], listAll = true, graceMs?: number) {
   const { certificates, hub } = startCertificates();
-  const watched = watchClusters({ paths, env: {}, ...(graceMs && { graceMs }) }, certificates, hub, { listAll });
+  const watched = watchClusters({ paths, env: {}, ...(graceMs && { graceMs }) }, certificates, { listAll });
   onTestFinished(() => watched.close());
   const { clusters } = watched;
   await clusters.reload();

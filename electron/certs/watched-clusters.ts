@@ -4,7 +4,6 @@ import { Clusters, type ClustersOptions } from '../cluster/clusters';
 import type { Certificates } from './certificates';
 import { ContextFiles } from './credentials/context-files';
 import { KubeconfigFiles } from './credentials/kubeconfig-files';
-import type { WatchHub } from './watch/hub';
 
 export interface WatchedClusters {
   /** Call its `reload` once to begin. From then on it follows the files. */
@@ -23,7 +22,6 @@ const GRACE_MS = 2000;
 export function watchClusters(
   options: ClustersOptions,
   certificates: Certificates,
-  _hub: WatchHub,
   { listAll }: { listAll: boolean },
 ): WatchedClusters {
   let closed = false;

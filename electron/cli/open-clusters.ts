@@ -37,7 +37,7 @@ export async function openClusters(kubeconfig: string | undefined): Promise<Open
   const hub = new WatchHub();
   const certificates = new Certificates(hub);
   const interactive = process.stdin.isTTY && process.stderr.isTTY;
-  const watched = watchClusters({ paths, interactive }, certificates, hub, { listAll: false });
+  const watched = watchClusters({ paths, interactive }, certificates, { listAll: false });
   reportReloads(certificates);
   await watched.clusters.reload();
   return {

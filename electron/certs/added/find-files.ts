@@ -7,7 +7,7 @@ export type Skipped = AddedCertificates['skipped'];
 
 export const MAX_DEPTH = 4;
 /** Files and folders together. */
-export const MAX_NAMES = 1000;
+export const MAX_NAMES = 5000;
 
 const NEVER_SCANNED = new Set(['.git', 'node_modules']);
 
