@@ -7,6 +7,8 @@ export const SETTINGS_VERSION = 1;
 export const settingsSchema = z.looseObject({
   version: z.literal(SETTINGS_VERSION),
   certificates: z.array(savedCertificate).default([]),
+  /** Kustomize sources, the latest first, without credentials. */
+  recentSources: z.array(z.string()).default([]),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
