@@ -1,0 +1,174 @@
+import type { DiffLine, PreviewRequest, PreviewState, ShownText, TreeNode } from '../../../shared/kustomize';
+import { hideCredentials, withoutCredentials } from '../../../shared/source/credentials';
+import { withRef } from '../../../shared/source/edit';
+import { Emitter } from '../../base/emitter';
+import { Failure, toProblem } from '../../base/failure';
+import { decodeText } from '../../base/text';
+import type { SettingsStore } from '../../settings/settings-store';
+import type { Resolution } from '../contract';
+import type { Resolver } from '../resolver';
+import { ObjectSet } from './object-set';
+import { hideSecrets, maskLines } from './secrets';
+
+const RECENT_SOURCES = 12;
+const EMPTY = { objects: [], suggestions: [], warnings: [], refs: [] };
+
+type Compared = PreviewState['compared'];
+
+/** The Kustomize screen's one preview. Starting another cancels it. */
+export class Previews {
+  readonly #changed = new Emitter();
+  readonly onChange = this.#changed.on;
+  state: PreviewState = { run: 0, status: { phase: 'idle' }, ...EMPTY };
+  #nodes = new Map<string, TreeNode>();
+  #resolution: Resolution | undefined;
+  #objects = new ObjectSet([]);
+  #resolver: Promise<Resolver> | undefined;
+  #attempt = new AbortController();
+  readonly #running = new Set<Promise<void>>();
+
+  constructor(
+    private readonly settings: SettingsStore,
+    private readonly options: ConstructorParameters<typeof Resolver>[0],
+  ) {}
+
+  nodes(): Iterable<TreeNode> {
+    return this.#nodes.values();
+  }
+
+  start(request: PreviewRequest, { remember = true } = {}): void {
+    this.#begin(request, undefined, remember);
+  }
+
+  compare(request: PreviewRequest, from: string, to: string, { remember = true } = {}): void {
+    this.#begin(request, { from, to }, remember);
+  }
+
+  cancel(): void {
+    this.#attempt.abort();
+    if (!['fetching', 'rendering'].includes(this.state.status.phase)) return;
+    for (const node of this.#nodes.values()) {
+      if (node.state === 'loading') this.#nodes.set(node.id, { ...node, state: 'skipped' });
+    }
+    this.#update({ status: { phase: 'cancelled' } });
+  }
+
+  /** A suggestion in full: the state hides the credentials that the user typed. */
+  correctedSource(index: number): string {
+    const suggestion = this.#resolution?.suggestions[index];
+    if (!suggestion) throw new Failure('not-found', 'That correction is out of date. Preview again.');
+    return suggestion.url;
+  }
+
+  objectText(id: string, reveal: boolean): ShownText {
+    return this.#objects.text(id, reveal);
+  }
+
+  fileText(nodeId: string, reveal: boolean): ShownText {
+    const file = this.#resolution?.files.get(nodeId);
+    if (!file) throw new Failure('not-found', 'That file was not fetched. Preview again.');
+    const text = decodeText(file.bytes);
+    if (reveal) return { text, hidden: false };
+    return file.feedsSecret ? { text: maskLines(text), hidden: true } : hideSecrets(text);
+  }
+
+  diff(id: string, reveal: boolean): { lines: DiffLine[]; hidden: boolean } {
+    return this.#objects.diff(id, reveal);
+  }
+
+  search(query: string): string[] {
+    return this.#objects.search(query);
+  }
+
+  /** The real YAML, Secret values included, of one object or of all. */
+  output(id?: string): string {
+    const yaml = id === undefined ? this.#resolution?.yaml : this.#objects.text(id, true).text;
+    if (yaml === undefined) throw new Failure('not-found', 'Nothing has been built yet. Preview first.');
+    return yaml;
+  }
+
+  forget(source: string): void {
+    this.settings.update({ recentSources: this.settings.value.recentSources.filter((each) => each !== source) });
+  }
+
+  /** Resolves once every child process and temporary folder has gone. */
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.all(this.#running);
+  }
+
+  #begin(given: PreviewRequest, compared: Compared, remember: boolean): void {
+    const request = { ...given, source: given.source.trim() };
+    this.#attempt.abort();
+    const { signal } = (this.#attempt = new AbortController());
+    const shown = { ...request, source: hideCredentials(request.source) };
+    const refs = shown.source === this.state.request?.source ? this.state.refs : [];
+    this.#nodes = new Map();
+    this.#resolution = undefined;
+    this.#objects = new ObjectSet([]);
+    this.#update({ ...EMPTY, run: this.state.run + 1, request: shown, compared, refs, status: { phase: 'fetching' } });
+    const running = this.#run(request, compared, remember, signal)
+      .catch((error: unknown) => {
+        if (signal.aborted) return;
+        const problem = toProblem(error);
+        this.#update({
+          status: { phase: 'failed', problem: { ...problem, message: hideCredentials(problem.message) } },
+        });
+      })
+      .finally(() => this.#running.delete(running));
+    this.#running.add(running);
+  }
+
+  async #run(request: PreviewRequest, compared: Compared, remember: boolean, signal: AbortSignal): Promise<void> {
+    const started = performance.now();
+    const resolver = await (this.#resolver ??= import('../resolver').then(
+      ({ Resolver }) => new Resolver(this.options),
+    ));
+    const sourceAt = (ref: string | undefined): string =>
+      ref === undefined ? request.source : withRef(request.source, ref);
+    const resolving = resolver.resolve({
+      ...request,
+      source: sourceAt(compared?.to),
+      signal,
+      onNode: (node) => {
+        if (signal.aborted) return;
+        this.#nodes.set(node.id, node);
+        this.#changed.emit();
+      },
+      onRendering: () => void (signal.aborted || this.#update({ status: { phase: 'rendering' } })),
+    });
+    const resolvingBefore = compared && resolver.resolve({ ...request, source: sourceAt(compared.from), signal });
+    await Promise.allSettled([resolving, resolvingBefore]);
+    const [after, before] = await Promise.all([resolving, resolvingBefore]);
+    signal.throwIfAborted();
+
+    const resolution = (this.#resolution = !after.failure && before?.failure ? before : after);
+    const { failure, renderer, warnings } = resolution;
+    this.#nodes = new Map(resolution.nodes.map((node) => [node.id, node]));
+    if (!failure) this.#objects = new ObjectSet(after.objects, before?.objects);
+    const suggestions = compared && !failure ? [] : resolution.suggestions;
+    this.#update({
+      status: failure
+        ? { phase: 'failed', ...failure }
+        : { phase: 'done', tookMs: performance.now() - started, renderer },
+      objects: this.#objects.objects,
+      suggestions: suggestions.map(({ url, reason }) => ({ url: hideCredentials(url), reason })),
+      warnings,
+    });
+    const rootWasFound = resolution.nodes[0]?.file !== undefined;
+    if (remember && rootWasFound) this.#remember(withoutCredentials(request.source));
+    if (resolution.kind !== 'git' || !(rootWasFound || failure?.problem.code === 'ref-not-found')) return;
+    const refs = await resolver.listRefs(request, signal);
+    if (!signal.aborted) this.#update({ refs });
+  }
+
+  #remember(source: string): void {
+    const others = this.settings.value.recentSources.filter((each) => each !== source);
+    this.settings.update({ recentSources: [source, ...others].slice(0, RECENT_SOURCES) });
+  }
+
+  #update(change: Partial<PreviewState>): void {
+    this.state = { ...this.state, ...change };
+    this.#changed.emit();
+  }
+}

@@ -1,0 +1,94 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Composer, isAlias, isCollection, isNode, isPair, isScalar, LineCounter, Parser, type Document } from 'yaml';
+import { Failure } from '../base/failure';
+
+/** How many values and characters a document's aliases may add. Real manifests stay in the thousands. */
+export const MAX_ALIAS_EXPANSION = 5_000_000;
+const CHUNK_CHARS = 32 * 1024;
+/** Duplicate keys are left for kustomize to judge, and looking for them takes quadratic time. */
+const OPTIONS = { uniqueKeys: false, merge: true, logLevel: 'silent' } as const;
+
+export interface ParsedYaml {
+  documents: Document.Parsed[];
+  lineOf(offset: number): number;
+}
+
+/** Sizes the aliases without expanding them. */
+function checkAliases(
+  document: Document.Parsed,
+  label: string,
+  invalid: (offset: number, why: string) => Failure,
+): void {
+  const sizes = new Map<string, number>();
+  let added = 0;
+  function sizeOf(node: unknown): number {
+    if (isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
+    if (isAlias(node)) {
+      const size = sizes.get(node.source);
+      if (size === undefined) throw invalid(node.range?.[0] ?? 0, 'an alias with no anchor before it');
+      added += size;
+      if (added <= MAX_ALIAS_EXPANSION) return size;
+      throw new Failure('too-large', `The YAML aliases in ${label} expand too far. Write the values out.`);
+    }
+    if (!isNode(node)) return 0;
+    // Until it is closed, an alias to this node would be a loop.
+    if (node.anchor) sizes.set(node.anchor, Infinity);
+    const own = isScalar(node) ? (node.source?.length ?? 0) : 0;
+    const size = 1 + (isCollection(node) ? node.items.reduce((sum: number, item) => sum + sizeOf(item), 0) : own);
+    if (node.anchor) sizes.set(node.anchor, size);
+    return size;
+  }
+  sizeOf(document.contents);
+}
+
+/** Pauses after each chunk of text. */
+function* parseInSteps(text: string, label: string): Generator<void, ParsedYaml> {
+  const lines = new LineCounter();
+  const parser = new Parser(lines.addNewLine);
+  const composer = new Composer(OPTIONS);
+  const documents: Document.Parsed[] = [];
+  const lineOf = (offset: number): number => lines.linePos(offset).line;
+  // The parser's own messages quote the text, which may be a secret.
+  const invalid = (offset: number, why: string): Failure =>
+    new Failure('invalid-yaml', `${label} is not valid YAML at line ${lineOf(offset)} (${why}). Mend that line.`);
+  const take = (done: Iterable<Document.Parsed>): void => {
+    for (const document of done) {
+      const [error] = document.errors;
+      if (error) throw invalid(error.pos[0], error.code.toLowerCase().replaceAll('_', ' '));
+      checkAliases(document, label, invalid);
+      documents.push(document);
+    }
+  };
+  try {
+    for (let start = 0; start < text.length;) {
+      // Chunks end with a line, since the parser rescans an unfinished one.
+      const end = text.indexOf('\n', start + CHUNK_CHARS) + 1 || text.length;
+      for (const token of parser.parse(text.slice(start, end), end < text.length)) take(composer.next(token));
+      start = end;
+      if (end < text.length) yield;
+    }
+    take(composer.end());
+  } catch (error) {
+    throw error instanceof RangeError ? new Failure('too-large', `${label} is nested too deeply. Flatten it.`) : error;
+  }
+  return { documents, lineOf };
+}
+
+/** Throws `invalid-yaml` with the line, or `too-large`. For a text that may be long, use `parseLongYaml`. */
+export function parseYaml(text: string, label: string): ParsedYaml {
+  const steps = parseInSteps(text, label);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** The same, without holding up the event loop. */
+export async function parseLongYaml(text: string, label: string): Promise<ParsedYaml> {
+  const steps = parseInSteps(text, label);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    await nextTurn();
+  }
+}
