@@ -1,0 +1,166 @@
+import { setMaxListeners } from 'node:events';
+import type { Attempt } from '../../../shared/kustomize';
+import { correctionsFor } from '../../../shared/source/corrections';
+import { describeSource } from '../../../shared/source/describe';
+import { cut, readOptions } from '../../../shared/source/query';
+import { parseRepoSpec, type RepoSpec } from '../../../shared/source/repo-spec';
+import { unlessAborted } from '../../base/abort';
+import type { Checkout, GitRequest, GitSource, Guard, Located, LocateRequest, Locator } from '../contract';
+import { blameWebLink, chooseCause, gitShouldTry, shapeOf, type Cause } from './cause';
+import { discover, type Discovery } from './discovery';
+import { createGuards, type GuardOptions, type Guards } from './guard';
+import { HttpClient, type Reply } from './http-client';
+import { oncePerKey } from './once';
+import { isSuccess } from './replies';
+import { pinSuggestions, suggestionsAfterFailure } from './suggest';
+import { judgeFile, oddContentWarnings, type FileTrial } from './try-file';
+import { tryGit, type GitTrial } from './try-git';
+
+export interface LocatorOptions extends GuardOptions {
+  signal: AbortSignal;
+  git: GitSource;
+  env?: NodeJS.ProcessEnv;
+}
+
+/** One reference on its way. */
+interface Job extends LocateRequest {
+  guard: Guard;
+  way: 'file' | 'git' | 'file-or-git';
+  warnings: string[];
+}
+
+const EMPTY_REPLY_WARNING =
+  'The server answers a plain GET of this URL with an empty reply, which kustomize takes for a file with no objects. Start the URL with git:: to make it use git.';
+
+class UrlLocator implements Locator {
+  private readonly closing = new AbortController();
+  private readonly guards: Guards;
+  private readonly client: HttpClient;
+  private readonly replies = oncePerKey<Reply>();
+  private readonly discoveries = oncePerKey<Discovery>();
+
+  constructor(private readonly options: LocatorOptions) {
+    this.guards = createGuards(options);
+    this.client = new HttpClient(options.env ?? process.env, this.closing.signal);
+    // Every reference in flight listens to it.
+    setMaxListeners(0, this.closing.signal);
+    if (options.signal.aborted) this.close();
+    else options.signal.addEventListener('abort', this.close);
+  }
+
+  readonly close = (): void => {
+    this.options.signal.removeEventListener('abort', this.close);
+    this.closing.abort(this.options.signal.reason);
+  };
+
+  async locate(request: LocateRequest): Promise<Located> {
+    this.closing.signal.throwIfAborted();
+    return unlessAborted(this.decide(request), this.closing.signal);
+  }
+
+  private async decide(request: LocateRequest): Promise<Located> {
+    const { reference, wants, byUser } = request;
+    const mode = wants === 'resource' ? request.mode : wants === 'file' ? 'file' : 'git';
+    const { fetch: way, how, warnings } = describeSource(reference, mode);
+    if (way === 'none' || way === 'local') {
+      const problem = { code: 'invalid-url', message: way === 'none' ? how : 'This is a local path, not a URL.' };
+      const kind = mode === 'file' ? 'http' : 'git';
+      return { ok: false, kind, problem, attempts: [], warnings, suggestions: correctionsFor(reference) };
+    }
+    if (byUser) this.guards.trust(reference);
+    const job: Job = { ...request, mode, way, warnings, guard: byUser ? this.guards.user : this.guards.remote };
+    const spec = parseRepoSpec(reference);
+    if (!spec || way === 'file') return this.asFile(job, await this.get(job));
+    return way === 'git' ? this.asRepository(job, spec) : this.asEither(job, spec);
+  }
+
+  private async asFile(job: Job, trial: FileTrial): Promise<Located> {
+    const { attempt, reply, problem } = trial;
+    if (problem) return this.failed(job, { kind: 'http', problem }, [attempt]);
+    const found = { kind: 'http', bytes: reply.body } as const;
+    return { ok: true, found, attempts: [attempt], warnings: oddContentWarnings(trial), suggestions: [] };
+  }
+
+  private async asRepository(job: Job, spec: RepoSpec): Promise<Located> {
+    const git = await this.fetch(job, spec);
+    if (git.found) return this.fetched(job, git.found, [git.attempt]);
+    return this.failed(job, { kind: 'git', problem: git.problem }, [git.attempt], git.checkout);
+  }
+
+  private async asEither(job: Job, spec: RepoSpec): Promise<Located> {
+    const shape = shapeOf(job.reference);
+    // The GET of a URL with git's marks nearly always fails, so asking both at once saves a round trip.
+    const early = shape === 'git' ? this.discover(job, spec.cloneUrl) : undefined;
+    const file = await this.get(job);
+    const { reply, problem } = file;
+    if (!problem) return this.asFile(job, file);
+    const unanswered = reply.status === undefined;
+    if (unanswered && /^(not-allowed|invalid-url)$/.test(problem.code)) {
+      return this.failed(job, { kind: shape === 'git' ? 'git' : 'http', problem }, [file.attempt]);
+    }
+
+    const discovery = await (early ?? (unanswered ? undefined : this.discover(job, spec.cloneUrl)));
+    const git = gitShouldTry(shape, reply, discovery) ? await this.fetch(job, spec) : undefined;
+    const attempts = [file, discovery, git].flatMap((trial) => (trial ? [trial.attempt] : []));
+    if (!git?.found)
+      return this.failed(job, chooseCause(shape, { reply, problem }, discovery, git), attempts, git?.checkout);
+    if (!job.isRoot && isSuccess(reply) && reply.body.length === 0) job.warnings.push(EMPTY_REPLY_WARNING);
+    return this.fetched(job, git.found, attempts);
+  }
+
+  private fetched({ reference, warnings }: Job, found: NonNullable<GitTrial['found']>, attempts: Attempt[]): Located {
+    // What kustomize misread, such as a dropped query, matters more than pinning what it fetched instead.
+    const mends = warnings.length > 0 ? correctionsFor(reference) : [];
+    const suggestions = [...mends, ...pinSuggestions(reference, found.ref, found.checkout.commit)];
+    return { ok: true, found, attempts, warnings, suggestions };
+  }
+
+  private async failed(job: Job, cause: Cause, attempts: Attempt[], checkout?: Checkout): Promise<Located> {
+    const { reference, warnings } = job;
+    const suggestions = await suggestionsAfterFailure({
+      reference,
+      code: cause.problem.code,
+      checkout,
+      git: job.mode === 'file' ? undefined : this.options.git,
+      requestFor: (cloneUrl) => this.gitRequest(job, cloneUrl),
+      isRepository: (cloneUrl) => this.isRepository(job, cloneUrl),
+    });
+    const problem = blameWebLink(reference, cause.problem);
+    // A correction of a patch's URL must still be a file's.
+    const fitting = suggestions.filter(({ url }) => job.wants !== 'file' || shapeOf(url) === 'file');
+    return { ok: false, kind: cause.kind, problem, attempts, warnings, suggestions: fitting };
+  }
+
+  private async isRepository(job: Job, cloneUrl: string): Promise<boolean> {
+    if (job.way !== 'git') {
+      const { problem } = await this.discover(job, cloneUrl);
+      if (problem?.code !== 'sign-in-required') return !problem;
+    }
+    return this.options.git.listRefs(this.gitRequest(job, cloneUrl)).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private async get({ reference: url, guard, wants }: Job): Promise<FileTrial> {
+    const silenceSeconds = readOptions(cut(url, '?')[1]).timeoutSeconds;
+    const reply = await this.replies(url, () => this.client.get({ url, guard, silenceSeconds }));
+    return judgeFile(url, reply, wants !== 'file');
+  }
+
+  private discover(job: Job, cloneUrl: string): Promise<Discovery> {
+    return this.discoveries(cloneUrl, () => discover(this.client, this.gitRequest(job, cloneUrl)));
+  }
+
+  private fetch(job: Job, { cloneUrl, kustRootPath }: RepoSpec): Promise<GitTrial> {
+    this.closing.signal.throwIfAborted();
+    return tryGit(this.options.git, this.gitRequest(job, cloneUrl), kustRootPath);
+  }
+
+  private gitRequest({ reference, guard }: Job, cloneUrl: string): GitRequest {
+    return { cloneUrl, ...readOptions(cut(reference, '?')[1]), guard, submoduleGuard: this.guards.remote };
+  }
+}
+
+/** Finds what URLs stand for, for one preview. `close` ends its requests, and leaves `git` to its owner. */
+export const createLocator = (options: LocatorOptions): Locator & { close(): void } => new UrlLocator(options);
