@@ -1,0 +1,201 @@
+import { existsSync } from 'node:fs';
+import { chmod, readdir, readFile } from 'node:fs/promises';
+import https from 'node:https';
+import net from 'node:net';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test, vi } from 'vitest';
+import { failureOf, serve, tempDir, write } from '../../cluster/testing/fixture';
+import { createAuthority } from '../../demo/pki';
+import { read, refuse, request, setUp } from './testing/fixture';
+
+vi.setConfig({ testTimeout: 60_000 });
+
+async function script(body: string, name = 'script') {
+  const file = await write(await tempDir(), name, `#!/bin/sh\n${body}\n`);
+  await chmod(file, 0o755);
+  return file;
+}
+
+const config = async (text: string) => ({ GIT_CONFIG_GLOBAL: await write(await tempDir(), 'config', text) });
+const HTML = { 'content-type': 'text/html' };
+
+test.each([
+  [401, {}, '', 'sign-in-required'],
+  [403, {}, '', 'sign-in-required'],
+  [404, {}, '', 'repo-not-found'],
+  [429, {}, '', 'http-status'],
+  [503, { 'content-type': 'text/plain' }, 'hunter2 is wrong', 'http-status'],
+  [200, HTML, '<html>Sign in</html>', 'sign-in-required'],
+  [200, HTML, '<html>\n\t<form>\n</html>', 'sign-in-required'],
+  [200, {}, '', 'repo-not-found'],
+  [302, { location: '/login?token=hunter2' }, '', 'sign-in-required'],
+  [302, { location: 'file:///absent/info/refs' }, '', 'not-allowed'],
+  [307, { location: '/org/repo.git/info/refs?service=git-upload-pack' }, '', 'http-status'],
+])('explains HTTP %i %j %j as %s, cold and warm', async (status, headers, body, code) => {
+  const { server, repo, open } = await setUp();
+  const url = repo.url.replace('//', '//me:hunter2@');
+  await open().checkout(request(url));
+  server.route(/./, (_, response) => response.writeHead(status, headers).end(body));
+  for (const source of [open(), open({ dir: await tempDir() })]) {
+    const failure = await failureOf(source.checkout(request(url)));
+    expect([failure.code, failure.httpStatus]).toEqual([code, status]);
+    expect(failure.message).not.toContain('hunter2');
+  }
+});
+
+test('explains missing refs, missing repositories and dumb HTTP', async () => {
+  const { server, dir, repo, commit, open } = await setUp();
+  server.route('/dumb/info/refs', (_, response) => response.end(`${commit}\trefs/heads/main\n`));
+  await repo.git('update-ref', 'refs/tags/tree', 'main^{tree}');
+  for (const [url, ref, code, words] of [
+    [repo.url, 'mian', 'ref-not-found', '"mian"'],
+    [repo.url, commit.slice(0, 7), 'ref-not-found', '40 characters'],
+    [repo.url, '1'.repeat(40), 'ref-not-found', 'does not offer'],
+    [repo.url, 'tree', 'ref-not-found', 'a commit'],
+    [server.addRepo('org/empty').url, '', 'ref-not-found', 'empty'],
+    [pathToFileURL(path.join(dir, 'absent')).href, '', 'repo-not-found', 'no repository'],
+    [`${server.url}/dumb`, 'main', 'repo-not-found', 'dumb HTTP'],
+  ] as const) {
+    const failure = await failureOf(open().checkout(request(url, ref)));
+    expect([failure.code, failure.message]).toEqual([code, expect.stringContaining(words)]);
+  }
+});
+
+test('explains a dropped connection, an unknown CA and a missing git', async () => {
+  const { repo, dir, open } = await setUp();
+  const dropping = await serve(net.createServer((socket) => socket.destroy()));
+  expect((await failureOf(open().checkout(request(`http://127.0.0.1:${dropping}/r`)))).code).toBe('unreachable');
+  const credential = await (await createAuthority('CA')).issue({ commonName: 'git', sans: ['127.0.0.1'] });
+  const secure = await serve(https.createServer(credential));
+  const untrusted = await failureOf(open().checkout(request(`https://127.0.0.1:${secure}/r`)));
+  expect([untrusted.code, untrusted.message]).toEqual(['unreachable', expect.stringContaining('does not trust')]);
+  const missing = await failureOf(open({ env: { PATH: dir } }).checkout(request(repo.url)));
+  expect(missing.message).toContain('Git is not installed');
+});
+
+test('uses credential helpers and URL passwords, never asks, and stores none', async () => {
+  const { server, dir, repo, open } = await setUp();
+  server.requireAuth('me', 'hunter2');
+  const askpass = await script('touch "$0.ran"');
+  const asking = { GIT_ASKPASS: askpass, SSH_ASKPASS: askpass, ...(await config(`[core]\naskPass = ${askpass}`)) };
+  const failure = await failureOf(open({ env: asking }).checkout(request(repo.url)));
+  expect([failure.code, failure.httpStatus, existsSync(`${askpass}.ran`)]).toEqual(['sign-in-required', 401, false]);
+
+  expect(await read(await open().checkout(request(repo.url.replace('//', '//me:hunter2@'))))).toBe('one');
+  const helper = await script('echo username=me; echo password=hunter2');
+  const env = await config(`[credential]\nhelper = ${helper}`);
+  expect((await open({ env }).checkout(request(repo.url))).cached).toBe(true);
+  for (const entry of await readdir(dir, { recursive: true, withFileTypes: true })) {
+    if (entry.isFile())
+      expect(await readFile(path.join(entry.parentPath, entry.name), 'utf8')).not.toContain('hunter2');
+  }
+});
+
+test('honours insteadOf, runs no hook, and ignores an inherited repository', async () => {
+  const { server, repo, open } = await setUp();
+  const hook = await script('touch "$0.ran"', 'post-checkout');
+  const elsewhere = await tempDir();
+  const env = {
+    ...(await config(
+      `[url "${server.url}/"]\ninsteadOf = ${server.url}/alias/\n[core]\nhooksPath = ${path.dirname(hook)}`,
+    )),
+    GIT_DIR: elsewhere,
+    GIT_WORK_TREE: elsewhere,
+    GIT_OBJECT_DIRECTORY: elsewhere,
+    GIT_INDEX_FILE: path.join(elsewhere, 'index'),
+  };
+  expect(await read(await open({ env }).checkout(request(repo.url.replace('/org', '/alias/org'))))).toBe('one');
+  expect([existsSync(`${hook}.ran`), await readdir(elsewhere)]).toEqual([false, []]);
+});
+
+test('follows only a redirect that the guard passes, and keeps the password from another host', async () => {
+  const { server, open } = await setUp();
+  const other = await setUp();
+  const location = `${other.repo.url}/info/refs?service=git-upload-pack`;
+  server.route('/old/info/refs', (_, response) => response.writeHead(301, { location }).end());
+  const url = `${server.url}/old`.replace('//', '//me:hunter2@');
+  const env = await config(`[http "${server.url}/old"]\nfollowRedirects = true`);
+  const strict = request(url, '', { guard: refuse(other.repo.url) });
+  const source = open({ env });
+  expect((await failureOf(source.checkout(strict))).code).toBe('not-allowed');
+  expect(other.server.requests).toEqual([]);
+  expect((await source.checkout(request(url))).commit).toBe(other.commit);
+  expect((await failureOf(source.checkout(strict))).code).toBe('not-allowed');
+  other.server.requireAuth('me', 'hunter2');
+  expect((await failureOf(open().checkout(request(url)))).code).toBe('sign-in-required');
+});
+
+test('connects to the address that the guard checked', async () => {
+  const { repo, open } = await setUp();
+  const guard = async () => ({ addresses: ['127.0.0.1'] });
+  const url = repo.url.replace('127.0.0.1', 'pinned.invalid');
+  expect(await read(await open().checkout(request(url, '', { guard })))).toBe('one');
+});
+
+test('runs at most six fetches at once', async () => {
+  const { server, open } = await setUp();
+  const held: (() => void)[] = [];
+  server.route(/./, (_, response) => held.push(() => response.writeHead(404).end()));
+  const source = open();
+  const all = Array.from({ length: 8 }, (_, index) => failureOf(source.checkout(request(`${server.url}/${index}`))));
+  for (const count of [6, 7, 8]) {
+    await expect.poll(() => held.length, { timeout: 30_000 }).toBe(count);
+    held[count - 6]!();
+  }
+  for (const answer of held.slice(3)) answer();
+  expect((await Promise.all(all)).map(({ code }) => code)).toEqual(Array(8).fill('repo-not-found'));
+});
+
+test("uses the user's ssh command", async () => {
+  const { repo, open } = await setUp();
+  const ssh = await script('for last; do :; done; exec sh -c "$last"', 'ssh');
+  for (const env of [{ GIT_SSH_COMMAND: ssh }, await config(`[core]\nsshCommand = ${ssh}`)]) {
+    expect(await read(await open({ env }).checkout(request(`git@host.invalid:${repo.dir}`)))).toBe('one');
+  }
+});
+
+test.each([
+  ['git@host.invalid: Permission denied (publickey).', 'sign-in-required', 'ssh-add'],
+  ['Host key verification failed.', 'unreachable', 'not trusted yet'],
+  ['REMOTE HOST IDENTIFICATION HAS CHANGED! Host key verification failed.', 'unreachable', 'has changed'],
+  ['ssh: Could not resolve hostname host.invalid: Name or service not known', 'unreachable', 'not found'],
+  ['ssh: connect to host host.invalid port 22: Connection refused', 'unreachable', 'could not connect'],
+  ['ERROR: Repository not found.', 'repo-not-found', 'no repository'],
+  ['hunter2 is odd', 'git-failed', '(*** is odd)'],
+])('explains "%s" from ssh', async (said, code, words) => {
+  const { open } = await setUp();
+  const env = { GIT_SSH_COMMAND: await script(`echo "${said}" >&2; exit 255`, 'ssh') };
+  const failure = await failureOf(open({ env }).checkout(request('ssh://git:hunter2@host.invalid/r')));
+  expect([failure.code, failure.message]).toEqual([code, expect.stringContaining(words)]);
+  expect(failure.message).not.toContain('hunter2');
+});
+
+test.each(['timeout', 'cancelled'])("ends git's children when it is %s", async (code) => {
+  const { server, repo, open, list } = await setUp();
+  const controller = new AbortController();
+  let connections = 0;
+  server.route(/./, (_, response) => {
+    connections++;
+    response.on('close', () => connections--);
+    if (code === 'cancelled') controller.abort();
+  });
+  const source = open({}, controller.signal);
+  const timeoutSeconds = code === 'timeout' ? 1 : 60;
+  expect((await failureOf(source.checkout(request(repo.url, '', { timeoutSeconds })))).code).toBe(code);
+  await expect.poll(() => connections, { timeout: 30_000 }).toBe(0);
+  await source.close();
+  expect([await list('previews'), await list('entries')]).toEqual([[], []]);
+});
+
+test('hands git no option, refspec or other transport', async () => {
+  const { server, repo, open } = await setUp();
+  const requests = [
+    ...['--upload-pack=true', 'main:other', '+main', '^main', 'refs/heads/*'].map((ref) => request(repo.url, ref)),
+    ...['--help', 'ext::true', `git://127.0.0.1:${server.port}/r`, 'ssh://-V/r', 'git@-V:r', `${repo.url}\n`].map(
+      (url) => request(url),
+    ),
+  ];
+  for (const each of requests) expect((await failureOf(open().checkout(each))).code).toBe('not-allowed');
+  expect(server.requests).toEqual([]);
+});

@@ -1,0 +1,133 @@
+import { rm } from 'node:fs/promises';
+import path from 'node:path';
+import { unlessAborted } from '../../base/abort';
+import { codeOf } from '../../base/failure';
+import type { GitRequest } from '../contract';
+import { fetchFiles, listRemote, searchHistory, type Listed } from './fetch';
+import { cancelled, type GitContext } from './git';
+import type { GitLimits } from './limits';
+import { checkRef, isFullCommit, resolveRef, type RefListing } from './refs';
+import type { Remote } from './remote';
+import type { Entry, Store } from './store';
+import { checkUrl, repositoryKey } from './urls';
+
+export interface Fetched extends Entry {
+  cached: boolean;
+}
+
+interface Options {
+  store: Store;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  limits: GitLimits;
+}
+
+const PARALLEL_FETCHES = 6;
+
+export const entryKey = (url: string, commit: string): string => `${repositoryKey(url)}-${commit.toLowerCase()}`;
+
+/** Asks once for all who want the same. A refusal is not shared, since the next guard may be more lenient. */
+async function once<T>(asked: Map<string, Promise<T>>, key: string, ask: () => Promise<T>): Promise<T> {
+  const earlier = asked.get(key);
+  if (earlier) {
+    return earlier.catch((error: unknown) => {
+      if (codeOf(error) !== 'not-allowed') throw error;
+      if (asked.get(key) === earlier) asked.delete(key);
+      return once(asked, key, ask);
+    });
+  }
+  const answer = ask();
+  asked.set(key, answer);
+  return answer;
+}
+
+/** One preview's repositories, each taken alone: without its submodules. */
+export class Repositories {
+  readonly #listings = new Map<string, Promise<Listed>>();
+  readonly #fetches = new Map<string, Promise<Fetched>>();
+  readonly #waiting: (() => void)[] = [];
+  #running = 0;
+
+  constructor(private readonly options: Options) {}
+
+  async get(request: GitRequest, withHistory = false): Promise<Fetched> {
+    const { cloneUrl } = request;
+    const ref = request.ref || 'HEAD';
+    checkUrl(cloneUrl);
+    checkRef(ref);
+    const fetched = await once(this.#fetches, `${ref} ${cloneUrl}`, () =>
+      this.#obtain({ ...request, ref }, withHistory),
+    );
+    await this.#admit(request, fetched.redirects);
+    return fetched;
+  }
+
+  async list(request: GitRequest): Promise<RefListing> {
+    checkUrl(request.cloneUrl);
+    const { listing, redirects } = await this.#list(request);
+    await this.#admit(request, redirects);
+    return listing;
+  }
+
+  search(request: GitRequest): Promise<string | undefined> {
+    return this.#withGit(request, (context, remote) => searchHistory(context, remote, this.options.limits));
+  }
+
+  #list(request: GitRequest): Promise<Listed> {
+    return once(this.#listings, request.cloneUrl, () => this.#withGit(request, listRemote));
+  }
+
+  /** What is shared or cached is still refused to those who could not have fetched it. A failed look-up is no bar. */
+  async #admit({ cloneUrl, guard }: GitRequest, redirects: string[]): Promise<void> {
+    for (const url of [cloneUrl, ...redirects]) {
+      await unlessAborted(guard(url), this.options.signal).catch((error: unknown) => {
+        if (!['unreachable', 'timeout'].includes(codeOf(error) ?? '')) throw error;
+      });
+    }
+  }
+
+  async #obtain(request: GitRequest, withHistory: boolean): Promise<Fetched> {
+    const { store, limits } = this.options;
+    const { cloneUrl, ref } = request;
+    let commit = isFullCommit(ref) ? ref : undefined;
+    let redirects: string[] = [];
+    // With nothing of the repository in the cache, asking where the ref stands would only add a round trip.
+    if (!commit && (await store.hasAny(repositoryKey(cloneUrl)))) {
+      const listed = await this.#list(request);
+      commit = resolveRef(listed.listing, ref);
+      redirects = listed.redirects;
+    }
+    const entry = commit && (await store.find(entryKey(cloneUrl, commit)));
+    if (entry) return { ...entry, redirects: [...new Set([...entry.redirects, ...redirects])], cached: true };
+
+    return this.#withGit(request, async (context, remote) => {
+      const folder = path.join(context.folder, 'entry');
+      const contents = await fetchFiles(context, remote, { files: path.join(folder, 'files'), limits, withHistory });
+      const key = entryKey(cloneUrl, contents.commit);
+      const known = await store.find(key);
+      return { ...(known ?? (await store.add(key, folder, contents))), redirects: contents.redirects, cached: false };
+    });
+  }
+
+  /** Guards the address, waits for a turn, and lends a scratch folder. */
+  async #withGit<T>(request: GitRequest, work: (context: GitContext, remote: Remote) => Promise<T>): Promise<T> {
+    const { store, env, signal } = this.options;
+    const { cloneUrl: url, ref, timeoutSeconds } = request;
+    const guard: Remote['guard'] = (target) => unlessAborted(request.guard(target), signal);
+    const verdict = await guard(url);
+    if (this.#running < PARALLEL_FETCHES) this.#running++;
+    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    let folder: string | undefined;
+    try {
+      if (signal.aborted) throw cancelled();
+      folder = await store.scratch();
+      return await work({ env, signal, folder, timeoutSeconds }, { url, ref, verdict, guard });
+    } finally {
+      const next = this.#waiting.shift();
+      if (next) next();
+      else this.#running--;
+      // Closing the store tries again.
+      if (folder) await rm(folder, { recursive: true, force: true }).catch(() => {});
+    }
+  }
+}
