@@ -7,14 +7,17 @@ import { watchClusters } from './certs/watched-clusters';
 import { Catalog } from './cluster/catalog';
 import { kubeconfigPaths } from './cluster/kubeconfig/paths';
 import { Forwards } from './forward/forwards';
+import { defaultCacheDir } from './remote/git/git-cache';
+import { Previews } from './remote/preview/previews';
 import { SettingsStore } from './settings/settings-store';
 import { DemoHost } from './shell/demo-host';
+import { ExampleHost } from './shell/example-host';
 import { findForwardAddress } from './shell/forward-address';
 import { launchModeOf } from './shell/launch-mode';
 import { chooseUserData, runShell } from './shell/shell';
 
 const launchMode = launchModeOf(process.argv);
-// The window opens meanwhile. Only the kubeconfig waits, and with it every sign-in plugin.
+// The window opens meanwhile. Only previews and the kubeconfig wait, and with it every sign-in plugin.
 const environmentReady = adoptLoginEnvironment(process.env);
 const paths = launchMode === 'demo-only' ? [] : environmentReady.then(() => kubeconfigPaths(process.env));
 
@@ -38,4 +41,7 @@ runShell(launchMode, {
   catalog: new Catalog(clusters),
   forwards,
   demo: new DemoHost(clusters, added),
+  previews: new Previews(settings, { cacheDir: defaultCacheDir(process.env) }),
+  examples: new ExampleHost(environmentReady),
+  environmentReady,
 });

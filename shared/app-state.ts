@@ -1,6 +1,7 @@
 import type { CertEntry } from './certs';
 import type { CatalogState, KubeconfigState, Resource } from './cluster';
 import type { ForwardState } from './forward';
+import type { PreviewState, TreeNode } from './kustomize';
 import type { Problem } from './problem';
 
 /** `demo` opens on the demo cluster. `demo-only` also leaves the user's kubeconfig unread. */
@@ -21,6 +22,8 @@ export interface Values {
   settingsProblem: Problem | null;
   /** The entry whose notification was last clicked. */
   clickedAlert: { id: string } | null;
+  preview: PreviewState;
+  recentSources: string[];
 }
 
 /** State with many items, by the type of one item. Only the items that changed cross to the window. */
@@ -28,6 +31,7 @@ export interface Items {
   resources: Resource;
   forwards: ForwardState;
   certificates: CertEntry;
+  references: TreeNode;
 }
 
 export type Collections = { [Name in keyof Items]: ReadonlyMap<string, Items[Name]> };
@@ -42,7 +46,10 @@ export const INITIAL_STATE: AppState = {
   catalog: { scope: null, status: { phase: 'idle' }, namespaces: null },
   settingsProblem: null,
   clickedAlert: null,
+  preview: { run: 0, status: { phase: 'idle' }, objects: [], suggestions: [], warnings: [], refs: [] },
+  recentSources: [],
   resources: new Map(),
   forwards: new Map(),
   certificates: new Map(),
+  references: new Map(),
 };

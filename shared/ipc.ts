@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { certEndpoint } from './cert-schemas';
 import type { AddedCertificates } from './certs';
+import type { DiffLine, ShownText } from './kustomize';
 import type { Result } from './problem';
 import { filePath, forwardSpec, objectName, scope, webUrl } from './schemas';
 import type { StatePatch } from './state-patch';
@@ -8,6 +9,13 @@ import type { StatePatch } from './state-patch';
 const nothing = z.void();
 const forwardId = z.strictObject({ id: z.string().max(128) });
 const entryId = z.strictObject({ id: z.string().max(16_384) });
+const source = z.string().min(1).max(16_384);
+const gitRef = z.string().min(1).max(1024);
+const shownItem = entryId.extend({ reveal: z.boolean() });
+/** One object, or all of them. */
+const outputPart = entryId.partial();
+const exampleName = z.enum(['repository', 'file', 'mistyped-ref', 'sign-in', 'missing']);
+export type ExampleName = z.output<typeof exampleName>;
 
 /** Every command that the window can send. Inputs are checked on arrival; outputs only give the result's type. */
 export const COMMANDS = {
@@ -38,6 +46,33 @@ export const COMMANDS = {
   'certs.setEndpoint': { input: entryId.extend({ endpoint: certEndpoint.optional() }), output: nothing },
   'certs.checkNow': { input: entryId, output: nothing },
 
+  'kustomize.preview': {
+    input: z.strictObject({ source, mode: z.enum(['auto', 'file', 'git']) }),
+    output: nothing,
+  },
+  /** Runs the last source again, with the credentials that it was given. With `compared`, at two refs. */
+  'kustomize.repeat': {
+    input: z.strictObject({
+      allowPrivate: z.boolean(),
+      compared: z.strictObject({ from: gitRef, to: gitRef }).optional(),
+    }),
+    output: nothing,
+  },
+  'kustomize.cancel': { input: nothing, output: nothing },
+  'kustomize.correctedSource': { input: z.strictObject({ index: z.int().min(0) }), output: z.string() },
+  'kustomize.objectText': { input: shownItem, output: z.custom<ShownText>() },
+  'kustomize.fileText': { input: shownItem, output: z.custom<ShownText>() },
+  'kustomize.diff': { input: shownItem, output: z.custom<{ lines: DiffLine[]; hidden: boolean }>() },
+  /** Answers with the ids of the objects that match. */
+  'kustomize.search': { input: z.strictObject({ query: z.string().max(1024) }), output: z.array(z.string()) },
+  /** Copy and Save happen in the main process, so that Secret values need not cross. */
+  'kustomize.copy': { input: outputPart, output: nothing },
+  /** Answers false if the user cancels. */
+  'kustomize.save': { input: outputPart, output: z.boolean() },
+  'kustomize.forget': { input: z.strictObject({ source }), output: nothing },
+
+  /** Serves the Kustomize examples if need be, and answers with this one's URL. */
+  'demo.example': { input: z.strictObject({ name: exampleName }), output: z.string() },
   'demo.open': { input: nothing, output: nothing },
   'demo.restartPod': { input: z.strictObject({ namespace: objectName, name: objectName }), output: nothing },
   /** Starts an HTTPS forward with the demo's pair, and makes it that pair's endpoint. */

@@ -46,5 +46,6 @@ export function applyPatch(state: AppState, { snapshot, values, collections }: S
     resources: patchCollection(base.resources, collections.resources),
     forwards: patchCollection(base.forwards, collections.forwards),
     certificates: patchCollection(base.certificates, collections.certificates),
+    references: patchCollection(base.references, collections.references),
   };
 }

@@ -6,8 +6,10 @@ import type { WatchHub } from '../certs/watch/hub';
 import type { Catalog } from '../cluster/catalog';
 import type { Clusters } from '../cluster/clusters';
 import type { Forwards } from '../forward/forwards';
+import type { Previews } from '../remote/preview/previews';
 import type { SettingsStore } from '../settings/settings-store';
 import type { DemoHost } from './demo-host';
+import type { ExampleHost } from './example-host';
 import { openDemo } from './handlers/demo';
 import type { StateFeed } from './state-feed';
 
@@ -22,10 +24,14 @@ export interface Engines {
   catalog: Catalog;
   forwards: Forwards;
   demo: DemoHost;
+  previews: Previews;
+  examples: ExampleHost;
+  /** Settles once the PATH and the rest are those of the user's login shell. */
+  environmentReady: Promise<unknown>;
 }
 
 export function publishEngines(feed: StateFeed, engines: Engines): void {
-  const { settings, certificates, clusters, catalog, forwards, demo } = engines;
+  const { settings, certificates, clusters, catalog, forwards, demo, previews } = engines;
   feed.value('settingsProblem', settings, () => settings.problem ?? null);
   feed.value('demo', demo, () => demo.status);
   feed.value('kubeconfig', clusters, () => clusters.state);
@@ -33,6 +39,9 @@ export function publishEngines(feed: StateFeed, engines: Engines): void {
   feed.collection('resources', catalog, () => catalog.resources.values());
   feed.collection('forwards', forwards, () => forwards.states());
   feed.collection('certificates', certificates, () => certificates.entries());
+  feed.value('preview', previews, () => previews.state);
+  feed.collection('references', previews, () => previews.nodes());
+  feed.value('recentSources', settings, () => settings.value.recentSources);
 }
 
 function startingScope({ contexts, currentContext }: KubeconfigState): Scope | undefined {
@@ -61,7 +70,7 @@ export async function closeEngines(engines: Engines): Promise<void> {
   const { settings, hub, certificates, added, watchedClusters, catalog, forwards, demo } = engines;
   added.close();
   catalog.close();
-  await Promise.all([settings.flush(), forwards.close()]);
+  await Promise.all([settings.flush(), forwards.close(), engines.previews.close(), engines.examples.close()]);
   watchedClusters.close();
   certificates.close();
   await hub.close();

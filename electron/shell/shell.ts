@@ -14,6 +14,7 @@ import { clusterHandlers } from './handlers/cluster';
 import { demoHandlers } from './handlers/demo';
 import { desktopHandlers } from './handlers/desktop';
 import { forwardHandlers } from './handlers/forward';
+import { kustomizeHandlers } from './handlers/kustomize';
 import { serveCommands } from './ipc';
 import { StateFeed } from './state-feed';
 import { createWindow, lockDownPages, setMenu } from './window';
@@ -45,6 +46,7 @@ function openWindow(launchMode: LaunchMode, engines: Engines): void {
     ...certHandlers(engines),
     ...clusterHandlers(engines),
     ...forwardHandlers(engines),
+    ...kustomizeHandlers(engines, window),
     ...demoHandlers(engines),
   });
   // A load that a reload or a quit cuts short rejects too, and is no reason to stop the forwards.

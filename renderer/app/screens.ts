@@ -1,9 +1,10 @@
-import { ArrowLeftRight, ShieldCheck, type LucideIcon } from 'lucide-react';
+import { ArrowLeftRight, Layers, ShieldCheck, type LucideIcon } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { CertificatesScreen } from '../certificates/certificates-screen';
 import { TroubleBadge } from '../certificates/trouble-badge';
 import { ForwardCount } from '../forwards/forward-list';
 import { ForwardsScreen } from '../forwards/forwards-screen';
+import { KustomizeScreen } from '../kustomize/kustomize-screen';
 import type { ScreenName } from '../state/navigation';
 
 export interface Screen {
@@ -11,11 +12,12 @@ export interface Screen {
   icon: LucideIcon;
   view: ComponentType;
   /** What stands beside the title in the sidebar. */
-  badge: ComponentType;
+  badge?: ComponentType;
 }
 
 /** In the sidebar's order. The window opens on the first. */
 export const SCREENS: [Screen, ...Screen[]] = [
   { title: 'Forwards', icon: ArrowLeftRight, view: ForwardsScreen, badge: ForwardCount },
   { title: 'Certificates', icon: ShieldCheck, view: CertificatesScreen, badge: TroubleBadge },
+  { title: 'Kustomize', icon: Layers, view: KustomizeScreen },
 ];

@@ -46,7 +46,7 @@ export function Sidebar({ current }: { current: Screen }): ReactNode {
           >
             <screen.icon aria-hidden />
             {screen.title}
-            <screen.badge />
+            {screen.badge && <screen.badge />}
           </Button>
         ))}
       </nav>

@@ -56,7 +56,10 @@ function NamespacePicker({ scope: { context, namespace } }: { scope: Scope }): R
       value={namespace ?? ALL_NAMESPACES.label}
       choices={[ALL_NAMESPACES, ...names.map((name) => ({ id: name, label: name }))]}
       currentId={namespace ?? ALL_NAMESPACES.id}
-      typedChoice={(text) => (isObjectName(text) ? { id: text, label: `Use "${text}"` } : undefined)}
+      typedChoice={(text) => {
+        const id = text.toLowerCase();
+        return isObjectName(id) ? { id, label: `Use "${id}"` } : undefined;
+      }}
       footnote={listed ? undefined : 'The cluster has not listed its namespaces. Type the name of one.'}
       onPick={(id) => send('catalog.setScope', { context, namespace: id === ALL_NAMESPACES.id ? null : id })}
     />

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 
-export type ScreenName = 'Forwards' | 'Certificates';
+export type ScreenName = 'Forwards' | 'Certificates' | 'Kustomize';
 
 interface Navigation {
   screen: ScreenName;

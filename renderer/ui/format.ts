@@ -32,3 +32,5 @@ export function formatSpan(ms: number): string {
 }
 
 export const contextLabel = (context: string): string => (context === DEMO_CONTEXT ? 'Demo cluster' : context);
+
+export const formatTook = (ms: number): string => (ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);

@@ -36,8 +36,9 @@ function ChoiceList({ label, searchLabel, choices, currentId, typedChoice, footn
   const [text, setText] = useState('');
   const wanted = text.trim().toLowerCase();
   const matches = choices.filter((choice) => choice.label.toLowerCase().includes(wanted));
-  const typed = choices.some(({ id }) => id === wanted) ? undefined : typedChoice?.(wanted);
-  const shown = [...matches.slice(0, MAX_SHOWN), ...(typed ? [typed] : [])];
+  const typed = typedChoice?.(text.trim());
+  const shown = matches.slice(0, MAX_SHOWN);
+  if (typed && !shown.some(({ id }) => id === typed.id)) shown.push(typed);
   return (
     <Autocomplete inputValue={text} onInputChange={setText}>
       <SearchBox label={searchLabel} autoFocus />

@@ -16,6 +16,7 @@ async function serveCertificate({ demo, forwards, added }: Engines): Promise<voi
 
 export function demoHandlers(engines: Engines): HandlersOf<'demo'> {
   return {
+    'demo.example': ({ name }) => engines.examples.url(name),
     'demo.open': () => openDemo(engines),
     'demo.restartPod': async ({ namespace, name }) => {
       await (await engines.demo.running()).cluster.restartPod(namespace, name);

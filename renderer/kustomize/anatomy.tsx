@@ -1,0 +1,41 @@
+import { useMemo, type ReactNode } from 'react';
+import { correctionsFor } from '../../shared/source/corrections';
+import { hideCredentials } from '../../shared/source/credentials';
+import { describeSource } from '../../shared/source/describe';
+import { useApp } from '../state/store';
+import { Corrections } from './corrections';
+import { preview, useDraft } from './draft';
+import { Warnings } from './warnings';
+
+const CAPTIONED = new Set(['host', 'repository', 'directory', 'ref']);
+
+/** The source as it is typed: its parts, each named beneath, and how it will be fetched. */
+export function Anatomy(): ReactNode {
+  const { source: typed, mode } = useDraft();
+  const source = typed.trim();
+  const shown = hideCredentials(source);
+  const { parts, how, warnings } = useMemo(() => describeSource(shown, mode), [shown, mode]);
+  const corrections = useMemo(() => correctionsFor(source), [source]);
+  // Once it is previewed, the result gives these and more.
+  const previewed = useApp(({ preview: { request } }) => request?.source === shown && request.mode === mode);
+  return (
+    <section className="anatomy" aria-label="How this is read" tabIndex={0}>
+      <p className="parts">
+        {parts.map(({ role, text }, index) => (
+          <span key={index} data-role={role}>
+            <code>{text}</code>
+            {CAPTIONED.has(role) && <small>{role}</small>}
+          </span>
+        ))}
+      </p>
+      <p className="muted">{how}</p>
+      {!previewed && <Warnings warnings={warnings} />}
+      {!previewed && (
+        <Corrections
+          suggestions={corrections.map(({ url, reason }) => ({ url: hideCredentials(url), reason }))}
+          onApply={(index) => preview(corrections[index]?.url ?? source)}
+        />
+      )}
+    </section>
+  );
+}
