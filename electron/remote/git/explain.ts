@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { hideCredentials } from '../../../shared/source/credentials';
 import { Failure } from '../../base/failure';
 import { redact } from '../../base/redact';
 import { isFullCommit } from './refs';
@@ -10,7 +11,10 @@ import { isHttp } from './urls';
 export class UnadvertisedCommit extends Failure {}
 
 /** Without any user, since a token may stand in its place. */
-export const shownUrl = (url: string): string => url.replace(/^(\w+:\/\/)?[^/]*@/, '$1').replace(/\?.*/, '');
+export const shownUrl = (url: string): string =>
+  hideCredentials(url)
+    .replace(/^(\w+:\/\/)?[^/]*@/, '$1')
+    .replace(/\?.*/, '');
 
 function secretsOf(url: string): string[] {
   const [, user = '', password = ''] = /^(?:\w+:\/\/)?([^/:]*)(?::([^/]*))?@/.exec(url) ?? [];
@@ -23,7 +27,7 @@ function secretsOf(url: string): string[] {
 export function complaintOf({ messages }: Transcript, url = ''): string {
   const line = messages.find((each) => !/^(warning|hint|remote):/i.test(each)) ?? messages[0] ?? 'no cause given';
   const hidden = secretsOf(url).reduce((text, secret) => text.replaceAll(secret, '***'), line);
-  return redact(hidden)
+  return redact(hideCredentials(hidden))
     .replace(/^(fatal|error): (unable to access '[^']*': )?/, '')
     .replace(/\p{Cc}/gu, ' ')
     .replace(/\.$/, '')

@@ -16,8 +16,8 @@ test('fetches once a preview, checks a branch with one request, and a commit wit
   const { server, repo, commit, open } = await setUp();
   const first = open();
   const all = await Promise.all(Array.from({ length: 12 }, () => first.checkout(request(repo.url, 'main'))));
-  const root = all[0]!.root;
-  expect(all).toEqual(Array(12).fill({ root, commit, cached: false }));
+  const [{ root } = { root: '' }] = all;
+  expect(all).toEqual(all.map(() => ({ root, commit, cached: false })));
   expect(await readdir(root)).toEqual(['a']);
   expect(server.requests.splice(0).filter(({ method }) => method === 'GET')).toHaveLength(1);
 
@@ -84,7 +84,7 @@ test('evicts the least recently used, and never what is in use', async () => {
   const commits = [];
   for (const a of 'xyz') commits.push(await repo.commit({ a: a.repeat(100_000) }));
   const [x, y, z] = commits as [string, string, string];
-  const kept = async () => (await list('entries')).map((name) => name.split('-')[1]).toSorted();
+  const kept = async () => (await list('entries')).map((name) => name.split('-')[1] ?? '').toSorted();
   for (const commit of [x, y, x, z]) {
     const source = open({ maxBytes: 250_000 });
     await source.checkout(request(repo.url, commit));

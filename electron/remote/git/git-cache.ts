@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { codeOf, Failure } from '../../base/failure';
 import type { Checkout, GitRequest, GitSource, RemoteRef } from '../contract';
@@ -11,6 +10,8 @@ import { branchesAndTags } from './refs';
 import { entryKey, Repositories } from './repositories';
 import { Store, type Entry } from './store';
 
+export { defaultCacheDir } from './cache-dir';
+
 export interface GitCacheOptions {
   /** The cache is its subfolder `git`. */
   dir: string;
@@ -21,17 +22,6 @@ export interface GitCacheOptions {
 }
 
 const DEFAULT_MAX_BYTES = 2048 * MiB;
-
-export function defaultCacheDir(env: NodeJS.ProcessEnv, platform: NodeJS.Platform = process.platform): string {
-  if (env.FAIRLEAD_CACHE_DIR) return path.resolve(env.FAIRLEAD_CACHE_DIR);
-  if (platform === 'win32') {
-    return path.join(env.LOCALAPPDATA || path.join(homedir(), 'AppData', 'Local'), 'fairlead', 'Cache');
-  }
-  const home = env.HOME || homedir();
-  if (platform === 'darwin') return path.join(home, 'Library', 'Caches', 'fairlead');
-  const xdg = env.XDG_CACHE_HOME;
-  return path.join(xdg && path.isAbsolute(xdg) ? xdg : path.join(home, '.cache'), 'fairlead');
-}
 
 interface Opened {
   store: Store;

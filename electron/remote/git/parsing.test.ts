@@ -5,14 +5,22 @@ import { checkRef } from './refs';
 import { Transcript } from './transcript';
 import { pinnedAddresses, submoduleUrl } from './urls';
 
+function accepts(ref: string) {
+  try {
+    checkRef(ref);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 test('accepts the ref names that git does', () => {
   const pieces = fc.constantFrom('a', 'a', 'é', 'v1', '/', '.', '.lock', '@{', ' ', '~', ':', '*', '\\', '-', '+');
   const names = fc.array(pieces, { minLength: 1, maxLength: 4 }).map((parts) => parts.join(''));
   fc.assert(
     fc.property(names, (ref) => {
       const valid = !/^[-+]/.test(ref) && spawnSync('git', ['check-ref-format', '--allow-onelevel', ref]).status === 0;
-      if (valid) expect(() => checkRef(ref)).not.toThrow();
-      else expect(() => checkRef(ref)).toThrow('ref');
+      expect(accepts(ref)).toBe(valid);
     }),
     { seed: 1, numRuns: 150 },
   );

@@ -63,14 +63,14 @@ test('explains missing refs, missing repositories and dumb HTTP', async () => {
 });
 
 test('explains a dropped connection, an unknown CA and a missing git', async () => {
-  const { repo, dir, open } = await setUp();
+  const { repo, open } = await setUp();
   const dropping = await serve(net.createServer((socket) => socket.destroy()));
   expect((await failureOf(open().checkout(request(`http://127.0.0.1:${dropping}/r`)))).code).toBe('unreachable');
   const credential = await (await createAuthority('CA')).issue({ commonName: 'git', sans: ['127.0.0.1'] });
   const secure = await serve(https.createServer(credential));
   const untrusted = await failureOf(open().checkout(request(`https://127.0.0.1:${secure}/r`)));
   expect([untrusted.code, untrusted.message]).toEqual(['unreachable', expect.stringContaining('does not trust')]);
-  const missing = await failureOf(open({ env: { PATH: dir } }).checkout(request(repo.url)));
+  const missing = await failureOf(open({ env: { PATH: await tempDir() } }).checkout(request(repo.url)));
   expect(missing.message).toContain('Git is not installed');
 });
 
@@ -87,8 +87,8 @@ test('uses credential helpers and URL passwords, never asks, and stores none', a
   const env = await config(`[credential]\nhelper = ${helper}`);
   expect((await open({ env }).checkout(request(repo.url))).cached).toBe(true);
   for (const entry of await readdir(dir, { recursive: true, withFileTypes: true })) {
-    if (entry.isFile())
-      expect(await readFile(path.join(entry.parentPath, entry.name), 'utf8')).not.toContain('hunter2');
+    if (!entry.isFile()) continue;
+    expect(await readFile(path.join(entry.parentPath, entry.name), 'utf8')).not.toContain('hunter2');
   }
 });
 
@@ -126,10 +126,11 @@ test('follows only a redirect that the guard passes, and keeps the password from
   expect((await failureOf(open().checkout(request(url)))).code).toBe('sign-in-required');
 });
 
-test('connects to the address that the guard checked', async () => {
-  const { repo, open } = await setUp();
+test.each(['org/repo.git', 'org/100%zz'])('connects to the address that the guard checked, for %s', async (name) => {
+  const { server, open } = await setUp();
+  await server.addRepo('org/100%zz').commit({ a: 'one' });
   const guard = async () => ({ addresses: ['127.0.0.1'] });
-  const url = repo.url.replace('127.0.0.1', 'pinned.invalid');
+  const url = `http://pinned.invalid:${server.port}/${name}`;
   expect(await read(await open().checkout(request(url, '', { guard })))).toBe('one');
 });
 
@@ -141,7 +142,7 @@ test('runs at most six fetches at once', async () => {
   const all = Array.from({ length: 8 }, (_, index) => failureOf(source.checkout(request(`${server.url}/${index}`))));
   for (const count of [6, 7, 8]) {
     await expect.poll(() => held.length, { timeout: 30_000 }).toBe(count);
-    held[count - 6]!();
+    held[count - 6]?.();
   }
   for (const answer of held.slice(3)) answer();
   expect((await Promise.all(all)).map(({ code }) => code)).toEqual(Array(8).fill('repo-not-found'));

@@ -58,7 +58,8 @@ export async function gitRemote(context: GitContext, remote: Remote, command: Gi
     const settings = [`remote.${REMOTE}.url=${url}`, ...(command.settings ?? [])];
     // A setting for a URL beats a general one, so ours is for this very URL.
     const forUrl: [string, string][] = isHttp(url) ? [[`http.${url}.followRedirects`, 'false']] : [];
-    if (pin) forUrl.push([`http.${url}.curloptResolve`, pin]);
+    // The general one holds where git cannot parse the URL, and so matches no setting to it.
+    if (pin) forUrl.push(['http.curloptResolve', pin], [`http.${url}.curloptResolve`, pin]);
     const env = withSettings({ ...context.env, ...command.env, ...TRACE_HTTP }, forUrl);
     const { ok, stdout, transcript } = await git(context, { ...command, settings, env });
     if (ok) {

@@ -93,9 +93,12 @@ export class Repositories {
     let redirects: string[] = [];
     // With nothing of the repository in the cache, asking where the ref stands would only add a round trip.
     if (!commit && (await store.hasAny(repositoryKey(cloneUrl)))) {
-      const listed = await this.#list(request);
-      commit = resolveRef(listed.listing, ref);
-      redirects = listed.redirects;
+      const listed = await this.#list(request).catch((error: unknown) => {
+        // A fetch asks for its one ref only.
+        if (codeOf(error) !== 'too-large') throw error;
+      });
+      commit = listed ? resolveRef(listed.listing, ref) : undefined;
+      redirects = listed?.redirects ?? [];
     }
     const entry = commit && (await store.find(entryKey(cloneUrl, commit)));
     if (entry) return { ...entry, redirects: [...new Set([...entry.redirects, ...redirects])], cached: true };
