@@ -9,4 +9,5 @@ export const needsBySuite = {
   scale: ['containerd', 'kubectl'],
   app: ['containerd', 'window'],
   certs: [],
+  kustomize: ['kubectl', 'cli'],
 };
