@@ -6,7 +6,7 @@ import { gitUrlOf, isKustomizationName, isManifestName, readWebLink, type WebLin
 
 /** `gitlab.com/group/repo`, which kustomize takes for a local folder. */
 export const lacksScheme = (text: string): boolean =>
-  /^(?:[a-z\d-]+\.)+(?:[a-z]{2,}|\d{1,3})(?::\d+)?\/./i.test(text.slice(gitPrefixOf(text).length)) &&
+  /^(?:(?:[a-z\d-]+\.)+[a-z]{2,}|(?:\d{1,3}\.){3}\d{1,3})(?::\d+)?\/./i.test(text.slice(gitPrefixOf(text).length)) &&
   !parseRepoSpec(text);
 
 /** Whether kustomize ends the repository at a `.git` that is only part of a name, as in `org.github.io`. */

@@ -2,7 +2,7 @@ import { cut } from './query';
 
 const HIDDEN = '***';
 // A password may hold any character. What follows the colon is a port only if it is all digits.
-const WITH_PASSWORD = String.raw`[^\s/?#:@[]*:(?!\d+[/?#])\S{0,4096}?@(?:[^\s/]{0,4096}@)?`;
+const WITH_PASSWORD = String.raw`[^\s/?#:[]{0,256}:(?!\d+[/?#])\S{0,4096}?@(?:[^\s/]{0,4096}@)?`;
 const USERINFO = new RegExp(String.raw`([a-z][a-z\d+.-]{0,20}://)(${WITH_PASSWORD}|[^\s/?#]{1,4096}@)`, 'gi');
 /** `user:password@host/path`, whose scheme was left out. */
 const BARE_USERINFO = /(?<=^|[\s'"“(]|::)[\w.%-]{1,256}:[^\s/:][^\s/]{0,4096}@(?=[\w-]+\.[\w.-]+[/:])/g;

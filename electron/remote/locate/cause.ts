@@ -22,12 +22,16 @@ export function shapeOf(url: string): Shape {
   return layout.rule !== 'segments' || layout.spec.ref ? 'git' : 'unclear';
 }
 
+/** `src` is also a common name for a folder. */
+const isSurelyLink = (url: string): boolean => readWebLink(url) !== undefined && !url.includes('/src/');
+
 /** The user's git may get through where a GET does not: by a credential helper, a header, a proxy or `insteadOf`. */
-export function gitShouldTry(shape: Shape, reply: Reply, discovery?: Discovery): boolean {
+export function gitShouldTry(url: string, reply: Reply, discovery?: Discovery): boolean {
   const code = discovery?.problem?.code;
   if (code === 'not-allowed') return false;
-  if (shape !== 'file') return true;
-  // The server has sent the file, so a repository above it, as above a release asset, is beside the point.
+  if (shapeOf(url) !== 'file') return true;
+  // A repository above a release asset, a raw link or a file that was sent is beside the point, and may be large.
+  if (url.includes('/releases/download/') || isSurelyLink(url)) return false;
   if (isSuccess(reply) && reply.body.length > 0 && !isPage(reply)) return false;
   if (!discovery) return reply.failure?.code === 'unreachable';
   return !code || discovery.attempt.httpStatus === 401;
@@ -62,7 +66,7 @@ export function chooseCause(
 
 /** A pasted browser link fails in many ways, all for one reason. */
 export function blameWebLink(url: string, problem: Problem): Problem {
-  const isPageLink = readWebLink(url)?.isRaw === false && !url.includes('/src/');
+  const isPageLink = isSurelyLink(url) && !readWebLink(url)?.isRaw;
   if (!isPageLink || !/^(path-not-found|repo-not-found|not-kubernetes)$/.test(problem.code)) return problem;
   return { ...problem, message: 'This is a link to a web page, which kustomize cannot build. Use a git or raw URL.' };
 }

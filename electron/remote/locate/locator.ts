@@ -32,6 +32,13 @@ interface Job extends LocateRequest {
 const EMPTY_REPLY_WARNING =
   'The server answers a plain GET of this URL with an empty reply, which kustomize takes for a file with no objects. Start the URL with git:: to make it use git.';
 
+/** A refusal is remembered apart, since the user may name the same host later in the preview. */
+const keyFor = (url: string, guard: Guard): Promise<string> =>
+  guard(url).then(
+    () => url,
+    () => `refused ${url}`,
+  );
+
 class UrlLocator implements Locator {
   private readonly closing = new AbortController();
   private readonly guards: Guards;
@@ -100,7 +107,7 @@ class UrlLocator implements Locator {
     }
 
     const discovery = await (early ?? (unanswered ? undefined : this.discover(job, spec.cloneUrl)));
-    const git = gitShouldTry(shape, reply, discovery) ? await this.fetch(job, spec) : undefined;
+    const git = gitShouldTry(job.reference, reply, discovery) ? await this.fetch(job, spec) : undefined;
     const attempts = [file, discovery, git].flatMap((trial) => (trial ? [trial.attempt] : []));
     if (!git?.found)
       return this.failed(job, chooseCause(shape, { reply, problem }, discovery, git), attempts, git?.checkout);
@@ -144,12 +151,15 @@ class UrlLocator implements Locator {
 
   private async get({ reference: url, guard, wants }: Job): Promise<FileTrial> {
     const silenceSeconds = readOptions(cut(url, '?')[1]).timeoutSeconds;
-    const reply = await this.replies(url, () => this.client.get({ url, guard, silenceSeconds }));
+    const ask = (): Promise<Reply> => this.client.get({ url, guard, silenceSeconds });
+    const reply = await this.replies(await keyFor(url, guard), ask);
     return judgeFile(url, reply, wants !== 'file');
   }
 
-  private discover(job: Job, cloneUrl: string): Promise<Discovery> {
-    return this.discoveries(cloneUrl, () => discover(this.client, this.gitRequest(job, cloneUrl)));
+  private async discover(job: Job, cloneUrl: string): Promise<Discovery> {
+    return this.discoveries(await keyFor(cloneUrl, job.guard), () =>
+      discover(this.client, this.gitRequest(job, cloneUrl)),
+    );
   }
 
   private fetch(job: Job, { cloneUrl, kustRootPath }: RepoSpec): Promise<GitTrial> {

@@ -1,5 +1,5 @@
 // Corrections that only the server can confirm. They keep the reference's credentials.
-import path from 'node:path';
+import { basename, dirname } from 'node:path/posix';
 import type { Suggestion } from '../../../shared/kustomize';
 import { correctionsFor, correctWebLink } from '../../../shared/source/corrections';
 import { withDirectory, withRef } from '../../../shared/source/edit';
@@ -53,7 +53,6 @@ async function otherRefs(reference: string, git: GitSource, request: GitRequest)
 
 async function otherFolders(reference: string, directory: string, { root }: Checkout): Promise<Suggestion[]> {
   const wanted = directory.replace(/\/+$/, '');
-  const { dirname, basename } = path.posix;
   const folders = await kustomizationFolders(root);
   const related = (folder: string): boolean =>
     folders.length === 1 ||
