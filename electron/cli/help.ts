@@ -35,3 +35,17 @@ Options:
 
 A passphrase comes from $FAIRLEAD_PASSPHRASE, or is asked for at a terminal.
 `;
+
+export const RESOLVE_HELP = `Usage: fairlead resolve [options] URL_OR_DIR
+
+Follows every reference of a kustomization, builds it with kustomize or kubectl,
+and lists its objects. On failure it names the cause and each broken reference.
+
+Options:
+      --render          Print the YAML that kustomize builds
+      --json            Print only JSON, on failure too
+      --parse-only      Show how kustomize splits a git URL, and fetch nothing
+      --as file|git     Fetch the URL in this way only
+      --allow-private   Let remote content lead to file:// URLs, and to
+                        loopback, link-local and private addresses
+`;

@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { messageOf } from '../base/failure';
 import { oneLine } from '../base/text';
 import { usageError, type Command } from './command';
-import { CERTS_HELP, FORWARD_HELP } from './help';
+import { CERTS_HELP, FORWARD_HELP, RESOLVE_HELP } from './help';
 
 interface Entry {
   summary: string;
@@ -26,6 +26,14 @@ const COMMANDS = new Map<string, Entry>([
       summary: 'Inspect certificate files, or watch them reload',
       help: CERTS_HELP,
       load: async () => (await import('./certs')).certs,
+    },
+  ],
+  [
+    'resolve',
+    {
+      summary: 'Preview a kustomization from a URL or a folder',
+      help: RESOLVE_HELP,
+      load: async () => (await import('./resolve')).resolve,
     },
   ],
 ]);

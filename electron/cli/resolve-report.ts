@@ -1,0 +1,61 @@
+import type { Suggestion, TreeNode } from '../../shared/kustomize';
+import { oneLine } from '../base/text';
+import type { Resolution } from '../remote/contract';
+import { say } from './report';
+
+const brokenOf = ({ nodes }: Resolution): TreeNode[] => nodes.filter(({ state }) => state === 'failed');
+
+/** For the source, and for each broken reference. The nodes' own have their credentials hidden. */
+function suggestionsOf({ nodes }: Resolution): Suggestion[] {
+  const concerned = nodes.filter(({ state, parentId }) => state === 'failed' || parentId === undefined);
+  return concerned.toSorted((a, b) => a.state.localeCompare(b.state)).flatMap(({ suggestions }) => suggestions);
+}
+
+export function jsonOf(resolution: Resolution): object {
+  const { kind, objects, failure, warnings, renderer, nodes } = resolution;
+  return {
+    ok: !failure,
+    kind,
+    objects: objects.map(({ apiVersion, kind, name, namespace }) => ({ apiVersion, kind, name, namespace })),
+    error: failure?.problem,
+    suggestions: suggestionsOf(resolution),
+    warnings,
+    renderer,
+    attempts: (nodes.find(({ id }) => id === failure?.nodeId) ?? nodes[0])?.attempts,
+    broken: brokenOf(resolution).map(({ reference, origin, problem }) => ({ reference, ...origin, error: problem })),
+    tree: nodes,
+  };
+}
+
+/** The tree of references, and then the objects. */
+export function listing({ nodes, objects }: Resolution): string {
+  const depths = new Map<string | undefined, number>();
+  const lines = nodes.flatMap(({ id, parentId, reference, state, git, attempts }) => {
+    const depth = (depths.get(parentId) ?? -1) + 1;
+    depths.set(id, depth);
+    const indent = '  '.repeat(depth);
+    const commit = git && attempts.length > 0 ? `  (${git.commit.slice(0, 7)})` : '';
+    const tried = (state === 'failed' ? attempts : []).map(
+      ({ method, url, outcome, tookMs }) =>
+        `${indent}${oneLine(`${method} ${url}: ${outcome}`, 2000)} (${Math.round(tookMs)} ms)`,
+    );
+    return [
+      `${state.padEnd(9)}${indent}${oneLine(reference, 2000)}${commit}`,
+      ...tried.map((line) => ' '.repeat(11) + line),
+    ];
+  });
+  const names = objects.map(({ kind, name, namespace }) =>
+    oneLine(`${kind} ${namespace ? `${namespace}/` : ''}${name}`),
+  );
+  return `${[...lines, ...(names.length > 0 ? ['', ...names] : [])].join('\n')}\n`;
+}
+
+export function sayFindings(resolution: Resolution): void {
+  const { warnings, failure } = resolution;
+  for (const warning of warnings) say(`warning: ${warning}`);
+  if (failure) say(`error: ${failure.problem.message}`);
+  for (const { id, origin, problem } of brokenOf(resolution)) {
+    if (id !== failure?.nodeId && origin) say(`error: ${origin.file}:${origin.line}: ${problem?.message}`);
+  }
+  for (const { url, reason } of suggestionsOf(resolution)) say(`try: ${url} (${reason})`);
+}

@@ -1,0 +1,78 @@
+import type { FetchMode } from '../../shared/kustomize';
+import { hideCredentials } from '../../shared/source/credentials';
+import { parseRepoSpec } from '../../shared/source/repo-spec';
+import { Failure, toProblem } from '../base/failure';
+import type { Resolution } from '../remote/contract';
+import { interrupted, parseCommandLine, usageError, type Command } from './command';
+import { say } from './report';
+import { jsonOf, listing, sayFindings } from './resolve-report';
+
+const OPTIONS = {
+  json: { type: 'boolean' },
+  render: { type: 'boolean' },
+  'parse-only': { type: 'boolean' },
+  as: { type: 'string' },
+  'allow-private': { type: 'boolean' },
+} as const;
+
+const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
+
+function modeOf(as: string | undefined): FetchMode {
+  if (as === undefined) return 'auto';
+  if (as === 'file' || as === 'git') return as;
+  throw usageError(`"${as}" is no way to fetch. Use --as file or --as git.`);
+}
+
+function printParsed(source: string, asJson: boolean): number {
+  const spec = parseRepoSpec(source);
+  const git = spec && { ...spec, host: hideCredentials(spec.host), cloneUrl: hideCredentials(spec.cloneUrl) };
+  if (asJson) printJson({ git });
+  else if (!git) process.stdout.write('kustomize does not read this as a git URL.\n');
+  else
+    for (const [name, value] of Object.entries(git))
+      process.stdout.write(`${name.padEnd(16)}${JSON.stringify(value)}\n`);
+  return 0;
+}
+
+async function preview(source: string, mode: FetchMode, allowPrivate: boolean): Promise<Resolution> {
+  const stopping = new AbortController();
+  void interrupted().then(() => stopping.abort());
+  const [{ Resolver }, { defaultCacheDir }] = await Promise.all([
+    import('../remote/resolver'),
+    import('../remote/git/git-cache'),
+  ]);
+  const resolver = new Resolver({ cacheDir: defaultCacheDir(process.env) });
+  return resolver.resolve({ source, mode, allowPrivate, signal: stopping.signal }).catch((error: unknown) => {
+    throw stopping.signal.aborted ? new Failure('cancelled', 'The preview was cancelled.') : error;
+  });
+}
+
+async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseCommandLine('resolve', args, OPTIONS);
+  const [source, ...extra] = positionals;
+  if (source === undefined || extra.length > 0) {
+    throw usageError('Name one URL or folder, in quotes, as in "fairlead resolve overlays/prod".');
+  }
+  const mode = modeOf(values.as);
+  if (values['parse-only']) {
+    if (values.render) throw usageError('--parse-only builds nothing. Leave out either it or --render.');
+    return printParsed(source, values.json === true);
+  }
+  const resolution = await preview(source, mode, values['allow-private'] === true);
+  if (values.json) printJson({ ...jsonOf(resolution), ...(values.render && { yaml: resolution.yaml }) });
+  else {
+    process.stdout.write(values.render ? (resolution.yaml ?? '') : listing(resolution));
+    sayFindings(resolution);
+  }
+  return resolution.failure ? 1 : 0;
+}
+
+export const resolve: Command = (args) =>
+  run(args).catch((thrown: unknown) => {
+    const problem = toProblem(thrown);
+    const error = { ...problem, message: hideCredentials(problem.message) };
+    // Looked for by hand, since arguments that do not parse are answered in JSON too.
+    if (args.includes('--json')) printJson({ ok: false, objects: [], error, suggestions: [] });
+    else say(`error: ${error.message}`);
+    return error.code === 'cancelled' ? 130 : 1;
+  });

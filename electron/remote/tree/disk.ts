@@ -1,0 +1,83 @@
+// Reading from the user's folders and from clones, within kustomize's load restrictions.
+import { readdir, realpath, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { codeOf, Failure } from '../../base/failure';
+import { readUserFile } from '../../base/read-file';
+import { KUSTOMIZATION_NAMES } from './kustomization';
+import { MIB } from './limits';
+import type { Place } from './model';
+
+export interface Entry {
+  real: string;
+  isFolder: boolean;
+  size: number;
+}
+
+export const toSlashes = (file: string): string => file.replaceAll(path.sep, '/');
+
+export function isWithin(parent: string, child: string): boolean {
+  const relative = path.relative(parent, child);
+  return relative !== '..' && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
+}
+
+/** A file as the user would name it: by URL within a clone, and otherwise from the folder that they gave. */
+export function labelOf({ clone }: Place, file: string, home: string): string {
+  if (!clone) return toSlashes(path.relative(home, file)) || home;
+  const query = clone.git.ref ? `?ref=${clone.git.ref}` : '';
+  return `${clone.url}//${toSlashes(path.relative(clone.root, file))}${query}`;
+}
+
+export async function findEntry({ dir, clone }: Place, text: string): Promise<Entry> {
+  const outside = (): Failure =>
+    new Failure('not-allowed', `"${text}" leads out of its repository. Refer to other content by its URL.`);
+  const written = path.resolve(dir, text);
+  if (clone && (path.isAbsolute(text) || !isWithin(clone.root, written))) throw outside();
+  try {
+    const real = await realpath(written);
+    if (clone && !isWithin(clone.root, real)) throw outside();
+    const info = await stat(real);
+    return { real, isFolder: info.isDirectory(), size: info.size };
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    const code = codeOf(error);
+    if (code === 'EACCES' || code === 'EPERM') {
+      throw new Failure('file-unreadable', `You may not read "${text}". Check its owner and permissions.`);
+    }
+    if (code === 'ELOOP') throw new Failure('path-not-found', `"${text}" is a loop of links. Mend the link.`);
+    const advice =
+      text.includes('\\') && path.sep === '/' ? 'Write paths with "/".' : 'Check the path and its letter case.';
+    throw new Failure('path-not-found', `"${text}" does not exist. ${advice}`);
+  }
+}
+
+export function readWithin({ dir }: Place, entry: Entry, text: string, limit: number): Promise<Buffer> {
+  if (entry.isFolder) throw new Failure('not-a-file', `"${text}" is a folder, and this field takes a file. Name one.`);
+  if (!isWithin(dir, entry.real)) {
+    const advice = 'Move it there, or refer to a folder with a kustomization of its own.';
+    throw new Failure('not-allowed', `The file "${text}" lies outside its kustomization's folder. ${advice}`);
+  }
+  if (entry.size > limit)
+    throw new Failure('too-large', `"${text}" is over the limit of ${limit / MIB} MiB. Split it.`);
+  return readUserFile(entry.real, limit);
+}
+
+export async function findKustomization(place: Place, label: string): Promise<{ name: string; entry: Entry }> {
+  const results = await Promise.allSettled(
+    KUSTOMIZATION_NAMES.map(async (name) => ({ name, entry: await findEntry(place, name) })),
+  );
+  const files = results.flatMap((each) =>
+    each.status === 'fulfilled' && !each.value.entry.isFolder ? [each.value] : [],
+  );
+  const [first, second] = files.filter(({ entry }) => isWithin(place.dir, entry.real));
+  if (first && second) {
+    throw new Failure('invalid-kustomization', `${label} holds both ${first.name} and ${second.name}. Keep only one.`);
+  }
+  const found = first ?? files[0];
+  if (found) return found;
+  for (const each of results) {
+    if (each.status === 'rejected' && codeOf(each.reason) !== 'path-not-found') throw each.reason;
+  }
+  const near = (await readdir(place.dir).catch(() => [])).toSorted().find((name) => /^kustomi[sz]/i.test(name));
+  const advice = near ? `If ${near} is meant, give it that name.` : 'Add one, or name the folder that has it.';
+  throw new Failure('no-kustomization', `${label} has no kustomization.yaml. ${advice}`);
+}

@@ -1,0 +1,59 @@
+import { isUtf8 } from 'node:buffer';
+import type { Problem } from '../../../shared/problem';
+import { codeOf, Failure } from '../../base/failure';
+import { decodeText } from '../../base/text';
+import { parseLongYaml } from '../yaml-limits';
+import { EditableYaml, foldCase } from './editable-yaml';
+
+export const KUSTOMIZATION_NAMES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
+
+const KNOWN_FIELDS = new Set(
+  `apiVersion kind metadata openapi namePrefix nameSuffix namespace commonLabels labels commonAnnotations
+  patchesStrategicMerge patchesJson6902 patches images imageTags replacements replicas vars sortOptions resources
+  components crds bases configMapGenerator secretGenerator helmGlobals helmCharts helmChartInflationGenerator
+  generatorOptions configurations generators transformers validators buildMetadata`
+    .split(/\s+/)
+    .map(foldCase),
+);
+
+/** UTF-16, as Windows PowerShell saves it, becomes UTF-8. Anything else is left alone. */
+export function convertedToUtf8(bytes: Buffer): Buffer | undefined {
+  const isUtf16 = /^(fffe|feff|00(?!00)..|(?!00)..00)$/.test(bytes.toString('hex', 0, 2));
+  return isUtf16 ? Buffer.from(decodeText(bytes)) : undefined;
+}
+
+export function parseEditable(bytes: Buffer, label: string): Promise<EditableYaml> {
+  if (isUtf8(bytes)) return EditableYaml.parse(decodeText(bytes), label);
+  const line = bytes.toString().split('\uFFFD', 1).join('').split('\n').length;
+  throw new Failure('invalid-yaml', `${label} is not UTF-8 at line ${line}. Save it as UTF-8.`);
+}
+
+/** kustomize expands aliases without a bound. Most files have none, and are spared the parsing. */
+export async function refuseAliasBomb(text: string, label: string): Promise<void> {
+  if (!/(?:^|[\s[{,:])&[\w-]/.test(text) || !/[\s[{,:]\*[\w-]/.test(text)) return;
+  await parseLongYaml(text, label).catch((error: unknown) => {
+    if (codeOf(error) === 'too-large') throw error;
+  });
+}
+
+export async function refuseInlineBombs(yaml: EditableYaml, label: string): Promise<void> {
+  for (const field of ['patches', 'patchesJson6902']) {
+    for (const patch of yaml.items(yaml.field(yaml.roots[0], field)) ?? []) {
+      await refuseAliasBomb(yaml.text(patch, 'patch') ?? '', label);
+    }
+  }
+}
+
+export function doubtAbout(yaml: EditableYaml, label: string): Problem | undefined {
+  const [root] = yaml.roots;
+  const doubt = (what: string): Problem => ({ code: 'invalid-kustomization', message: `${label} ${what}` });
+  if (yaml.isAbsent(root)) return doubt('is empty. List its resources.');
+  if (!yaml.isMapping(root)) return doubt('is not a mapping of fields, such as "resources:". Check its content.');
+  const kind = yaml.text(root, 'kind');
+  if (kind && kind !== 'Kustomization' && kind !== 'Component') {
+    return doubt(`has the kind "${kind}". Make it Kustomization or Component.`);
+  }
+  const [name, value] = [...yaml.entries(root)].find(([key]) => !KNOWN_FIELDS.has(foldCase(key))) ?? [];
+  if (name === undefined) return undefined;
+  return doubt(`has the unknown field "${name}" near line ${yaml.lineOf(value)}. Check its spelling and indentation.`);
+}

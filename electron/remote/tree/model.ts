@@ -1,0 +1,78 @@
+import type { Attempt, SourceKind, Suggestion, TreeNode } from '../../../shared/kustomize';
+import type { Problem } from '../../../shared/problem';
+import type { EditableYaml } from './editable-yaml';
+
+/** `resource` and `plugin` may be a file or a folder, and `component` only a folder. `yaml` and `data` are files. */
+export type Role = 'resource' | 'plugin' | 'component' | 'yaml' | 'data';
+
+export interface Reference {
+  field: string;
+  line: number;
+  /** A path or URL, without any `key=`. */
+  text: string;
+  role: Role;
+  feedsSecret?: boolean;
+  /** Whether it stands in a plugin config that was fetched. */
+  isRemote?: boolean;
+  /** Set when it is not to be followed. `skipped` is for what needs Helm or a plugin. */
+  refusal?: { problem: Problem; skipped?: boolean };
+  /** Points the entry at a path in the copy. */
+  redirect(path: string): void;
+}
+
+/** A folder on disk, and what may be reached from it. */
+export interface Place {
+  /** A real path. */
+  dir: string;
+  /** Set within a repository, which nothing may lead out of. */
+  clone?: { root: string; url: string; git: NonNullable<TreeNode['git']> };
+}
+
+/** What kustomize's origin annotations say of a place. */
+export interface Origin {
+  path: string;
+  repo?: string;
+  ref?: string;
+}
+
+export interface Folder extends Place {
+  origin: Origin;
+  /** For a folder of plugin configs, the kustomization that uses them. Their paths start from it. */
+  host?: Folder;
+  load(): Promise<Source>;
+}
+
+/** A file that was read, and the references in it. */
+export interface Source {
+  label: string;
+  name: string;
+  bytes: Buffer;
+  /** What kustomize is to read, if that is not `bytes`. */
+  converted?: Buffer;
+  yaml?: EditableYaml;
+  links: Link[];
+  warnings: string[];
+  isComponent?: boolean;
+  /** What looks wrong in a kustomization, though a newer kustomize may take it. */
+  doubt?: Problem;
+}
+
+export type Target = {
+  kind: SourceKind;
+  attempts: Attempt[];
+  warnings: string[];
+  suggestions: Suggestion[];
+  git?: TreeNode['git'];
+} & (
+  | { is: 'folder'; folder: Folder; source: Source; url?: string }
+  | { is: 'file'; source: Source }
+  | { is: 'failed' | 'skipped'; problem: Problem; source?: Source }
+);
+
+export interface Link {
+  reference: Reference;
+  /** The kustomization from which its path starts. */
+  from: Folder;
+  /** It never rejects. */
+  target(): Promise<Target>;
+}

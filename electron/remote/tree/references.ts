@@ -1,0 +1,158 @@
+// Which fields of a kustomization, and of a plugin's config, hold a path or a URL.
+import path from 'node:path';
+import type { Problem } from '../../../shared/problem';
+import { codeOf } from '../../base/failure';
+import { EditableYaml, type Slot } from './editable-yaml';
+import type { Reference, Role } from './model';
+
+/** `entry` is `[key=]path`. `patch` and `plugin` may be YAML written in place. */
+type Form = Role | 'entry' | 'patch';
+type Fields = Record<string, Form>;
+
+const KUSTOMIZATION: Fields = {
+  'openapi.path': 'yaml',
+  'resources[]': 'resource',
+  'bases[]': 'resource',
+  'configurations[]': 'yaml',
+  'crds[]': 'yaml',
+  'configMapGenerator[].files[]': 'entry',
+  'configMapGenerator[].envs[]': 'data',
+  'configMapGenerator[].env': 'data',
+  'secretGenerator[].files[]': 'entry',
+  'secretGenerator[].envs[]': 'data',
+  'secretGenerator[].env': 'data',
+  'generators[]': 'plugin',
+  'components[]': 'component',
+  'patchesStrategicMerge[]': 'patch',
+  'patches[].path': 'yaml',
+  'patchesJson6902[].path': 'yaml',
+  'replacements[].path': 'yaml',
+  'transformers[]': 'plugin',
+  'validators[]': 'plugin',
+  'helmCharts[].valuesFile': 'yaml',
+  'helmCharts[].additionalValuesFiles[]': 'yaml',
+  'helmChartInflationGenerator[].values': 'yaml',
+};
+const GENERATOR: Fields = { 'files[]': 'entry', 'envs[]': 'data' };
+const HELM_PLUGIN = 'HelmChartInflationGenerator';
+const BUILTIN = new Map<string, Fields>([
+  ['ConfigMapGenerator', GENERATOR],
+  ['SecretGenerator', GENERATOR],
+  ['PatchTransformer', { path: 'yaml' }],
+  ['PatchJson6902Transformer', { path: 'yaml' }],
+  ['PatchStrategicMergeTransformer', { 'paths[]': 'patch' }],
+  ['ReplacementTransformer', { 'replacements[].path': 'yaml' }],
+  ['ValueAddTransformer', { targetFilePath: 'yaml' }],
+  [HELM_PLUGIN, { valuesFile: 'yaml', 'additionalValuesFiles[]': 'yaml' }],
+]);
+
+const invalid = (message: string): Problem => ({ code: 'invalid-kustomization', message });
+
+function refused(field: string, line: number, text: string, problem: Problem, skipped = false): Reference {
+  return { field, line, text, role: 'data', refusal: { problem, skipped }, redirect: () => {} };
+}
+
+function needsHelm(field: string, line: number, chart = 'a chart'): Reference {
+  const message = `The chart "${chart}" needs Helm, which a preview keeps off. If you trust it, build it with "kustomize build --enable-helm".`;
+  return refused(field, line, chart, { code: 'needs-helm', message }, true);
+}
+
+function fromSlot(field: string, slot: Slot, form: Form): Reference {
+  const role = form === 'entry' ? 'data' : form === 'patch' ? 'yaml' : form;
+  const { line, value } = slot;
+  if (!slot.isText) return refused(field, line, value, invalid(`${value} is not text to YAML. Put it in quotes.`));
+  if (form !== 'entry') return { field, line, role, text: value, redirect: (to) => slot.replace(() => to) };
+  const parts = value.split('=');
+  if (parts.length > 2 || parts.includes('') || (parts.length === 2 && /^https?:\/\//i.test(value))) {
+    const message = `An entry of ${field} is PATH or KEY=PATH, so neither may be empty or hold a "=". Use a path or URL without one.`;
+    return refused(field, line, value, invalid(message));
+  }
+  const [key = '', text = value] = parts.length === 2 ? parts : [path.posix.basename(value)];
+  const redirect = (to: string): void =>
+    slot.replace(() => (parts.length === 1 && to.endsWith(`/${key}`) ? to : `${key}=${to}`));
+  return { field, line, role, text, redirect };
+}
+
+/** The YAML that an entry holds in place of a path, if it does. */
+async function inlineYaml({ value, line }: Slot, label: string): Promise<EditableYaml | undefined> {
+  if (!/[\n{]|: /.test(value)) return undefined;
+  const inner = await EditableYaml.parse(value, `The YAML written at line ${line} of ${label}`).catch(
+    (error: unknown) => {
+      if (value.includes('\n') || codeOf(error) === 'too-large') throw error;
+    },
+  );
+  return inner?.roots.some((root) => inner.isMapping(root)) ? inner : undefined;
+}
+
+/** kustomize takes YAML that it dislikes for a path, so such text must not end at a folder outside the copy. */
+function harmlessAsPath(text: string): string {
+  return /^\.\.[/\\]|^\.\.$/.test(path.win32.normalize(text)) ? `${text}\n#/inline` : text;
+}
+
+async function collect(yaml: EditableYaml, root: unknown, fields: Fields, label: string): Promise<Reference[]> {
+  const references: Reference[] = [];
+  for (const [pattern, form] of Object.entries(fields)) {
+    const field = pattern.replaceAll('[]', '');
+    const misshapen = (node: unknown, what: string): [] => {
+      if (!yaml.isAbsent(node)) references.push(refused(field, yaml.lineOf(node), field, invalid(what)));
+      return [];
+    };
+    let nodes = [root];
+    for (const step of pattern.split('.')) {
+      const name = step.replace('[]', '');
+      nodes = nodes.map((node) => yaml.field(node, name));
+      if (name === step) continue;
+      nodes = nodes.flatMap(
+        (node) => yaml.items(node) ?? misshapen(node, `"${name}" must be a list. Start each entry with "- ".`),
+      );
+    }
+    for (const node of nodes) {
+      const slot = yaml.slot(node);
+      if (!slot) misshapen(node, `An entry of ${field} must be a path or a URL. Check its indentation.`);
+      if (!slot || (slot.value === '' && !pattern.endsWith('[]'))) continue;
+      const inner = form === 'plugin' || form === 'patch' ? await inlineYaml(slot, label) : undefined;
+      if (!inner) references.push(fromSlot(field, slot, form));
+      else if (form === 'plugin') {
+        slot.replace(() => {
+          const text = harmlessAsPath(inner.edited() ?? slot.value);
+          return text === slot.value ? undefined : text;
+        });
+        const offset = slot.value.includes('\n') ? slot.line : slot.line - 1;
+        for (const each of await pluginReferences(inner, label)) references.push({ ...each, line: each.line + offset });
+      }
+    }
+  }
+  return references;
+}
+
+/** In the order in which kustomize meets them. */
+export async function kustomizationReferences(yaml: EditableYaml, label: string): Promise<Reference[]> {
+  const [root] = yaml.roots;
+  const charts = ['helmCharts', 'helmChartInflationGenerator'].flatMap((field) =>
+    (yaml.items(yaml.field(root, field)) ?? []).map((chart) =>
+      needsHelm(field, yaml.lineOf(chart), yaml.text(chart, 'name') ?? yaml.text(chart, 'chartName')),
+    ),
+  );
+  const references = await collect(yaml, root, KUSTOMIZATION, label);
+  for (const reference of references) reference.feedsSecret = /^secretGenerator\./i.test(reference.field);
+  return [...references, ...charts];
+}
+
+export async function pluginReferences(yaml: EditableYaml, label: string): Promise<Reference[]> {
+  const references: Reference[] = [];
+  for (const config of yaml.roots.flatMap((root) => yaml.items(yaml.field(root, 'items')) ?? [root])) {
+    const kind = yaml.text(config, 'kind');
+    if (!kind) continue;
+    const line = yaml.lineOf(config);
+    const isBuiltin = yaml.text(config, 'apiVersion') === 'builtin';
+    if (!isBuiltin) {
+      const message = `${kind} is a plugin, and a preview runs none. If you trust it, build it with "kustomize build --enable-alpha-plugins".`;
+      references.push(refused('kind', line, kind, { code: 'needs-plugins', message }, true));
+    } else if (kind === HELM_PLUGIN) references.push(needsHelm(kind, line, yaml.text(config, 'name')));
+    const fields: Fields = isBuiltin ? (BUILTIN.get(kind) ?? {}) : { argsFromFile: 'data' };
+    for (const each of await collect(yaml, config, fields, label)) {
+      references.push({ ...each, field: `${kind}.${each.field}`, feedsSecret: kind === 'SecretGenerator' });
+    }
+  }
+  return references;
+}
