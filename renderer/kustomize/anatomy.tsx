@@ -2,9 +2,8 @@ import { useMemo, type ReactNode } from 'react';
 import { correctionsFor } from '../../shared/source/corrections';
 import { hideCredentials } from '../../shared/source/credentials';
 import { describeSource } from '../../shared/source/describe';
-import { useApp } from '../state/store';
 import { Corrections } from './corrections';
-import { preview, useDraft } from './draft';
+import { preview, useDraft, usePreviewed } from './draft';
 import { Warnings } from './warnings';
 
 const CAPTIONED = new Set(['host', 'repository', 'directory', 'ref']);
@@ -17,7 +16,7 @@ export function Anatomy(): ReactNode {
   const { parts, how, warnings } = useMemo(() => describeSource(shown, mode), [shown, mode]);
   const corrections = useMemo(() => correctionsFor(source), [source]);
   // Once it is previewed, the result gives these and more.
-  const previewed = useApp(({ preview: { request } }) => request?.source === shown && request.mode === mode);
+  const previewed = usePreviewed();
   return (
     <section className="anatomy" aria-label="How this is read" tabIndex={0}>
       <p className="parts">

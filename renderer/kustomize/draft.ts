@@ -1,6 +1,7 @@
 import { create } from 'zustand';
 import type { ExampleName } from '../../shared/ipc';
 import type { FetchMode, PreviewState } from '../../shared/kustomize';
+import { hideCredentials } from '../../shared/source/credentials';
 import { send, useCommandFailure } from '../state/commands';
 import { useApp } from '../state/store';
 
@@ -18,6 +19,13 @@ export function useDraft(): Draft {
   const request = useApp((state) => state.preview.request);
   const { source = request?.source ?? '', mode = request?.mode ?? 'auto' } = useEdits();
   return { source, mode };
+}
+
+/** Whether the source bar still holds what was last previewed. */
+export function usePreviewed(): boolean {
+  const { source, mode } = useDraft();
+  const request = useApp((state) => state.preview.request);
+  return request?.source === hideCredentials(source.trim()) && request.mode === mode;
 }
 
 export function preview(source: string, mode: FetchMode = 'auto'): void {

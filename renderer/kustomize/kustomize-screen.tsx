@@ -6,19 +6,31 @@ import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { Placeholder } from '../ui/placeholder';
 import { Anatomy } from './anatomy';
-import { repeat, useBusy, useDraft } from './draft';
+import { repeat, useBusy, useDraft, usePreviewed } from './draft';
 import { Outcome } from './outcome';
 import { Progress } from './progress';
 import { SourceBar } from './source-bar';
 import { Start } from './start';
 
 function Body({ typed }: { typed: boolean }): ReactNode {
-  const { run, status } = useApp((state) => state.preview);
+  const { run, status, request } = useApp((state) => state.preview);
   const busy = useBusy();
+  const previewed = usePreviewed();
   if (busy) return <Progress />;
   if (!typed) return <Start />;
-  if (status.phase === 'done' || status.phase === 'failed') return <Outcome key={run} status={status} />;
-  if (status.phase === 'cancelled') {
+  if (status.phase === 'done' || status.phase === 'failed') {
+    return (
+      <>
+        {!previewed && (
+          <p className="earlier truncate">
+            Last previewed: <code>{request?.source}</code>
+          </p>
+        )}
+        <Outcome key={run} status={status} />
+      </>
+    );
+  }
+  if (status.phase === 'cancelled' && previewed) {
     const again = <Button onPress={() => repeat()}>Try again</Button>;
     return <Placeholder icon={Ban} title="Preview cancelled" actions={again} />;
   }

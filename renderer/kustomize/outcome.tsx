@@ -20,7 +20,8 @@ function Summary({ status }: { status: Ended }): ReactNode {
   const compared = useApp((state) => state.preview.compared);
   if (status.phase === 'failed') {
     const unbuilt = status.problem.code === 'no-renderer';
-    return <Status tone={unbuilt ? 'pending' : 'bad'}>{unbuilt ? 'Not rendered' : 'Failed'}</Status>;
+    if (unbuilt) return <Status tone="pending">Not rendered</Status>;
+    return <Status tone="bad">{compared ? `${compared.from} → ${compared.to} failed` : 'Failed'}</Status>;
   }
   const built = status.renderer ? `Built by ${status.renderer}` : 'Read';
   const text = compared ? `${compared.from} → ${compared.to}` : `${built} in ${formatTook(status.tookMs)}`;
@@ -41,52 +42,57 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
     setTab('references');
   };
   return (
-    <Tabs className="outcome" selectedKey={tab} onSelectionChange={setTab}>
-      <div className="outcome-bar">
-        <TabList aria-label="Preview">
-          <Tab id="result">
-            {failed ? 'Diagnosis' : compared ? 'Changes' : 'Objects'}{' '}
-            {!failed && (
-              <span className="count">{objects.filter(({ change }) => change !== 'same').length.toLocaleString()}</span>
-            )}
-          </Tab>
-          <Tab id="references" isDisabled={!root}>
-            References <span className="count">{nodes.size.toLocaleString()}</span>
-          </Tab>
-        </TabList>
-        <div className="outcome-status" role="status">
-          <Summary status={status} />
+    <>
+      <Tabs className="outcome" selectedKey={tab} onSelectionChange={setTab}>
+        <div className="outcome-bar">
+          <TabList aria-label="Preview">
+            <Tab id="result">
+              {failed ? 'Diagnosis' : compared ? 'Changes' : 'Objects'}{' '}
+              {!failed && (
+                <span className="count">
+                  {objects.filter(({ change }) => change !== 'same').length.toLocaleString()}
+                </span>
+              )}
+            </Tab>
+            <Tab id="references" isDisabled={!root}>
+              References <span className="count">{nodes.size.toLocaleString()}</span>
+            </Tab>
+          </TabList>
+          <div className="outcome-status" role="status">
+            <Summary status={status} />
+          </div>
+          {compared && (
+            <Button variant="quiet" onPress={() => repeat({ compared: undefined })}>
+              Stop comparing
+            </Button>
+          )}
+          {(compared || root?.git || refs.length > 0) && (
+            <Button icon={GitCompareArrows} onPress={() => setComparing(true)}>
+              Compare refs…
+            </Button>
+          )}
         </div>
-        {compared && (
-          <Button variant="quiet" onPress={() => repeat({ compared: undefined })}>
-            Stop comparing
-          </Button>
-        )}
-        {(compared || root?.git || refs.length > 0) && (
-          <Button icon={GitCompareArrows} onPress={() => setComparing(true)}>
-            Compare refs…
-          </Button>
-        )}
-      </div>
-      <TabPanel id="result">
-        {failed ? (
-          <Diagnosis problem={status.problem} nodeId={status.nodeId} onShow={show} />
-        ) : (
-          <>
-            <Objects />
-            {warnings.length + suggestions.length > 0 && (
-              <section className="remarks" aria-label="Remarks" tabIndex={0}>
-                <Warnings warnings={warnings} />
-                <Corrections suggestions={suggestions} onApply={applyCorrection} />
-              </section>
-            )}
-          </>
-        )}
-      </TabPanel>
-      <TabPanel id="references">
-        <References place={place} onShow={show} />
-      </TabPanel>
+        <TabPanel id="result">
+          {failed ? (
+            <Diagnosis problem={status.problem} nodeId={status.nodeId} onShow={show} />
+          ) : (
+            <>
+              <Objects />
+              {warnings.length + suggestions.length > 0 && (
+                <section className="remarks" aria-label="Remarks" tabIndex={0}>
+                  <Warnings warnings={warnings} />
+                  <Corrections suggestions={suggestions} onApply={applyCorrection} />
+                </section>
+              )}
+            </>
+          )}
+        </TabPanel>
+        <TabPanel id="references">
+          <References place={place} onShow={show} />
+        </TabPanel>
+      </Tabs>
+      {/* Tabs draws its children twice, and would open two dialogs. */}
       {comparing && <CompareDialog current={root?.git?.ref} onClose={() => setComparing(false)} />}
-    </Tabs>
+    </>
   );
 }

@@ -14,14 +14,13 @@ export function Progress(): ReactNode {
   const parents = new Set(loading.map(({ parentId }) => parentId));
   const verb = status.phase === 'rendering' ? 'Rendering' : 'Fetching';
   return (
-    <Placeholder
-      tone="busy"
-      title={compared ? `${verb} ${compared.from} and ${compared.to}` : verb}
-      actions={<Button onPress={() => send('kustomize.cancel', undefined)}>Cancel</Button>}
-    >
+    <Placeholder tone="busy" title={compared ? `${verb} ${compared.from} and ${compared.to}` : verb}>
       <p>
         {nodes.length - loading.length} of {countOf(Math.max(1, nodes.length), 'reference')} read
       </p>
+      <div className="actions">
+        <Button onPress={() => send('kustomize.cancel', undefined)}>Cancel</Button>
+      </div>
       <ul className="awaited" aria-label="Waiting for">
         {loading
           .filter(({ id }) => !parents.has(id))
