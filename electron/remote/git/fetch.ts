@@ -56,6 +56,18 @@ async function findCommit(context: GitContext, id: string): Promise<string | und
   return ok ? stdout.trim() : undefined;
 }
 
+export interface Tip {
+  commit: string | undefined;
+  redirects: string[];
+}
+
+/** Where one ref stands, without listing the others, and without its files where the server can leave them out. */
+export async function fetchTip(context: GitContext, remote: Remote, limits: GitLimits): Promise<Tip> {
+  await initRepository(context.folder);
+  const { redirects } = await download(context, remote, limits, ['--depth=1', '--filter=tree:0'], [`+${remote.ref}`]);
+  return { commit: await findCommit(context, 'FETCH_HEAD'), redirects };
+}
+
 /** Sizes the tree before a byte of it is written, and finds the commits of its submodules by path. */
 async function survey(
   context: GitContext,

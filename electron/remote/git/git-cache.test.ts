@@ -62,6 +62,19 @@ test('resolves refs as git fetch does, cold and warm', async () => {
   ]);
 });
 
+test('stops listing the refs of a repository that has very many', async () => {
+  const { server, repo, commit, open } = await setUp();
+  await repo.git('config', 'uploadpack.allowFilter', 'true');
+  const refs = Array.from({ length: 10_001 }, (_, index) => `${commit} refs/pull/${index}/head\n`);
+  await write(repo.dir, 'packed-refs', refs.join(''));
+  for (const cached of [false, true]) expect((await open().checkout(request(repo.url))).cached).toBe(cached);
+  server.requests.length = 0;
+  expect(await open().checkout(request(repo.url))).toMatchObject({ commit, cached: true });
+  expect(new Set(server.requests.map(({ headers }) => headers['git-protocol']))).toEqual(new Set(['version=2']));
+  await repo.commit({ a: 'two' });
+  expect(await read(await open().checkout(request(repo.url)))).toBe('two');
+});
+
 test('expands a short id at a tip or in history', async () => {
   const { repo, commit, open } = await setUp();
   const tip = await repo.commit({ a: 'two' });

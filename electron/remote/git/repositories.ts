@@ -3,7 +3,7 @@ import path from 'node:path';
 import { unlessAborted } from '../../base/abort';
 import { codeOf } from '../../base/failure';
 import type { GitRequest } from '../contract';
-import { fetchFiles, listRemote, searchHistory, type Listed } from './fetch';
+import { fetchFiles, fetchTip, listRemote, searchHistory, type Listed, type Tip } from './fetch';
 import { cancelled, type GitContext } from './git';
 import type { GitLimits } from './limits';
 import { checkRef, isFullCommit, resolveRef, type RefListing } from './refs';
@@ -23,6 +23,8 @@ interface Options {
 }
 
 const PARALLEL_FETCHES = 6;
+/** Past this many refs, two more round trips cost less than the list. */
+const CROWDED_REFS = 10_000;
 
 export const entryKey = (url: string, commit: string): string => `${repositoryKey(url)}-${commit.toLowerCase()}`;
 
@@ -86,20 +88,27 @@ export class Repositories {
     }
   }
 
-  async #obtain(request: GitRequest, withHistory: boolean): Promise<Fetched> {
+  /** Where the ref stands now, unless the cache cannot have it: asking would then only add a round trip. */
+  async #tip(request: GitRequest): Promise<Tip> {
     const { store, limits } = this.options;
     const { cloneUrl, ref } = request;
-    let commit = isFullCommit(ref) ? ref : undefined;
-    let redirects: string[] = [];
-    // With nothing of the repository in the cache, asking where the ref stands would only add a round trip.
-    if (!commit && (await store.hasAny(repositoryKey(cloneUrl)))) {
+    const repository = repositoryKey(cloneUrl);
+    if (isFullCommit(ref)) return { commit: ref, redirects: [] };
+    if (!(await store.hasAny(repository))) return { commit: undefined, redirects: [] };
+    if (!(await store.isCrowded(repository))) {
       const listed = await this.#list(request).catch((error: unknown) => {
-        // A fetch asks for its one ref only.
         if (codeOf(error) !== 'too-large') throw error;
       });
-      commit = listed ? resolveRef(listed.listing, ref) : undefined;
-      redirects = listed?.redirects ?? [];
+      if (!listed || listed.listing.size > CROWDED_REFS) await store.markCrowded(repository);
+      if (listed) return { commit: resolveRef(listed.listing, ref), redirects: listed.redirects };
     }
+    return this.#withGit(request, (context, remote) => fetchTip(context, remote, limits));
+  }
+
+  async #obtain(request: GitRequest, withHistory: boolean): Promise<Fetched> {
+    const { store, limits } = this.options;
+    const { cloneUrl } = request;
+    const { commit, redirects } = await this.#tip(request);
     const entry = commit && (await store.find(entryKey(cloneUrl, commit)));
     if (entry) return { ...entry, redirects: [...new Set([...entry.redirects, ...redirects])], cached: true };
 

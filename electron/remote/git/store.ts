@@ -1,6 +1,7 @@
 // The cache on disk, shared by processes without a lock.
 //
 //   entries/KEY-BYTES-RANDOM/   `files` and `contents.json`. It arrives whole, by a rename, and never changes.
+//   crowded/KEY                 an empty file for each repository with too many refs to list on every preview.
 //   previews/HOST-PID-RANDOM/   one preview's scratch folders, and a lease named after each entry that it uses.
 //
 // A reader leases an entry and then reads its contents.json. An evictor deletes that file and then reads the leases.
@@ -51,11 +52,13 @@ function isRunning(pid: number): boolean {
 export class Store {
   readonly #entries: string;
   readonly #previews: string;
+  readonly #crowded: string;
   readonly #own: string;
 
   private constructor(root: string) {
     this.#entries = path.join(root, 'entries');
     this.#previews = path.join(root, 'previews');
+    this.#crowded = path.join(root, 'crowded');
     this.#own = path.join(this.#previews, `${HOST}-${process.pid}-${unique()}`);
   }
 
@@ -79,6 +82,15 @@ export class Store {
 
   async hasAny(keyStart: string): Promise<boolean> {
     return (await namesIn(this.#entries)).some((name) => name.startsWith(keyStart));
+  }
+
+  async isCrowded(repository: string): Promise<boolean> {
+    return (await changedAt(path.join(this.#crowded, repository))) > 0;
+  }
+
+  async markCrowded(repository: string): Promise<void> {
+    await fs.mkdir(this.#crowded, { recursive: true });
+    await fs.writeFile(path.join(this.#crowded, repository), '');
   }
 
   async find(key: string): Promise<Entry | undefined> {
