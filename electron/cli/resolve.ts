@@ -23,9 +23,9 @@ function modeOf(as: string | undefined): FetchMode {
   throw usageError(`"${as}" is no way to fetch. Use --as file or --as git.`);
 }
 
+/** The fields are exactly kustomize's, so they repeat any credentials that the argument has. */
 function printParsed(source: string, asJson: boolean): number {
-  const spec = parseRepoSpec(source);
-  const git = spec && { ...spec, host: hideCredentials(spec.host), cloneUrl: hideCredentials(spec.cloneUrl) };
+  const git = parseRepoSpec(source);
   if (asJson) printJson({ git });
   else if (!git) process.stdout.write('kustomize does not read this as a git URL.\n');
   else

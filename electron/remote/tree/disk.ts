@@ -77,7 +77,9 @@ export async function findKustomization(place: Place, label: string): Promise<{ 
   for (const each of results) {
     if (each.status === 'rejected' && codeOf(each.reason) !== 'path-not-found') throw each.reason;
   }
-  const near = (await readdir(place.dir).catch(() => [])).toSorted().find((name) => /^kustomi[sz]/i.test(name));
+  const near = (await readdir(place.dir).catch((): string[] => []))
+    .toSorted()
+    .find((name) => /^kustomi[sz]/i.test(name));
   const advice = near ? `If ${near} is meant, give it that name.` : 'Add one, or name the folder that has it.';
   throw new Failure('no-kustomization', `${label} has no kustomization.yaml. ${advice}`);
 }

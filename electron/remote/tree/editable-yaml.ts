@@ -21,7 +21,7 @@ export class EditableYaml {
 
   static async parse(source: string, label: string): Promise<EditableYaml> {
     // kustomize's parser ends a line at each of these, so a comment must not be able to hide a field behind one.
-    const plain = source.replace(/\r(?!\n)|\u0085|(?<=#[^\n]{0,4096})[\u2028\u2029]/g, '\n');
+    const plain = source.replace(/\r(?!\n)|\u0085|[\u2028\u2029](?<=#[^\n]{0,200})/g, '\n');
     if (/[\u2028\u2029]/.test(plain)) {
       const advice = 'Write it as \\L or \\P in double quotes, or remove it.';
       throw new Failure('invalid-yaml', `${label} holds a Unicode line or paragraph separator. ${advice}`);

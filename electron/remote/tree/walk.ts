@@ -42,10 +42,7 @@ function falseAlarm({ url, folder }: Ancestor, above: Ancestor[]): string | unde
   const prefix = 'This is no cycle, but kustomize itself refuses it as one, because';
   if (url !== undefined) {
     const longer = above.find((each) => each.url?.startsWith(url));
-    return (
-      longer &&
-      `${prefix} ${longer.url} starts with the same text. Add a "/" after the directory, or use a relative path.`
-    );
+    return longer && `${prefix} ${longer.url} starts with the same text. Within one repository, use a relative path.`;
   }
   // kustomize clones afresh for each URL, so only the folders since the last one can clash.
   const sameClone = above.slice(
