@@ -17,7 +17,7 @@ interface Fixtures {
   /** Starts a cluster whose kubeconfig names it `context`, so that the app takes it for any other. */
   startCluster: (context: string) => Promise<DemoCluster>;
   /** Opens the real window, with only these clusters in its kubeconfig. */
-  launch: (options?: { clusters?: DemoCluster[]; args?: string[] }) => Promise<App>;
+  launch: (options?: { clusters?: DemoCluster[]; args?: string[]; env?: NodeJS.ProcessEnv }) => Promise<App>;
   /** A cluster named "staging". */
   cluster: DemoCluster;
   /** The window, open on `cluster` with its ports in view. */
@@ -46,7 +46,7 @@ export const test = base.extend<Fixtures>({
 
   launch: async ({ home }, provide) => {
     const launched: App[] = [];
-    await provide(async ({ clusters = [], args = [] } = {}) => {
+    await provide(async ({ clusters = [], args = [], env } = {}) => {
       const paths = clusters.map((cluster) => cluster.kubeconfigPath);
       const electron = await _electron.launch({
         executablePath: (await ensureElectron()).executable,
@@ -61,6 +61,8 @@ export const test = base.extend<Fixtures>({
           HOME: home,
           USERPROFILE: home,
           KUBECONFIG: paths.join(path.delimiter) || path.join(home, 'kubeconfig'),
+          XDG_CACHE_HOME: path.join(home, 'cache'),
+          ...env,
         },
       });
       const app = new App(electron, await electron.firstWindow());

@@ -29,6 +29,9 @@ export function Diagnosis({ problem, nodeId, onShow }: Props): ReactNode {
   const others = [...nodes.values()].filter((node) => node.problem && node.origin && node !== cause);
   const unbuilt = problem.code === 'no-renderer';
   const refused = [problem, ...others.map((node) => node.problem)].some((found) => found?.code === 'not-allowed');
+  // Changing the source mends nothing that is broken further down, so there its corrections come last.
+  const inSource = cause !== undefined && !cause.origin;
+  const corrections = <Corrections suggestions={suggestions} onApply={applyCorrection} />;
   return (
     <div className="diagnosis">
       <Notice tone={unbuilt ? 'pending' : 'bad'}>{problem.message}</Notice>
@@ -39,7 +42,7 @@ export function Diagnosis({ problem, nodeId, onShow }: Props): ReactNode {
           <Corrections suggestions={cause.suggestions} />
         </div>
       )}
-      <Corrections suggestions={suggestions} onApply={applyCorrection} />
+      {inSource && corrections}
       <div className="actions">
         <Button icon={RotateCw} onPress={() => repeat()}>
           Try again
@@ -80,6 +83,7 @@ export function Diagnosis({ problem, nodeId, onShow }: Props): ReactNode {
           {others.length > MAX_LISTED && <p className="muted">The rest are under References.</p>}
         </section>
       )}
+      {!inSource && corrections}
       <Warnings warnings={warnings} />
     </div>
   );

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-aria-components';
 import type { TreeNode } from '../../shared/kustomize';
+import { shortFileName } from './file-name';
 
 interface Props {
   node: TreeNode;
@@ -12,10 +13,9 @@ export function Origin({ node: { origin, parentId }, onShow }: Props): ReactNode
   if (!origin) return null;
   return (
     <p className="origin">
-      Under {origin.field} in{' '}
-      <Link onPress={() => onShow({ id: parentId, line: origin.line })}>
-        {origin.file}:{origin.line}
-      </Link>
+      Under {origin.field}, at{' '}
+      <Link onPress={() => onShow({ id: parentId, line: origin.line })}>line {origin.line}</Link> of{' '}
+      <code title={origin.file}>{shortFileName(origin.file)}</code>
     </p>
   );
 }

@@ -6,6 +6,7 @@ import { Notice } from '../ui/notice';
 import { Status, ToneIcon, type Tone } from '../ui/status';
 import { Attempts } from './attempts';
 import { Corrections } from './corrections';
+import { shortFileName } from './file-name';
 import { Origin } from './origin';
 import { RowList } from './row-list';
 import { treeRows, type TreeRow } from './rows';
@@ -98,7 +99,12 @@ export function References({ place, onShow }: { place?: Place; onShow: (place: P
       <div className="detail-pane" key={node.id}>
         <Facts node={node} onShow={onShow} />
         {node.file !== undefined && (
-          <TextPane channel="kustomize.fileText" id={node.id} title={node.file} markedLine={place?.line} />
+          <TextPane
+            channel="kustomize.fileText"
+            id={node.id}
+            title={shortFileName(node.file)}
+            markedLine={place?.line}
+          />
         )}
       </div>
     </div>

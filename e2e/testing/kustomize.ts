@@ -1,0 +1,48 @@
+import { expect } from '@playwright/test';
+import path from 'node:path';
+import { startGitServer, type GitServer } from '../../electron/remote/testing/git-server';
+import { ensureKubectl } from '../../scripts/lib/kubectl.mjs';
+import type { App } from './app';
+import { test as base } from './fixtures';
+
+export const configMap = (name: string, value = 'one') =>
+  `apiVersion: v1\nkind: ConfigMap\nmetadata:\n  name: ${name}\ndata:\n  value: ${value}\n`;
+
+/** The Kustomize screen, in a user's terms. */
+export async function openKustomize(app: App) {
+  const { page } = app;
+  await app.button('Kustomize').click();
+  const source = page.getByRole('searchbox', { name: 'URL or folder' });
+  return {
+    app,
+    page,
+    source,
+    cause: page.getByRole('tabpanel').getByRole('alert'),
+    object: (name: string) => page.getByRole('option', { name }),
+    text: (title: string) => page.getByRole('region', { name: `Text of ${title}` }),
+    tab: (name: string) => page.getByRole('tab', { name }),
+    example: (name: string) => page.getByRole('region', { name: 'Examples' }).getByRole('button', { name }).click(),
+    async preview(text: string) {
+      await source.fill(text);
+      await source.press('Enter');
+    },
+    async pickRef(label: 'From' | 'To', ref: string) {
+      await page.getByRole('button', { name: `${label}: ` }).click();
+      await page.getByRole('option', { name: ref, exact: true }).click();
+      await expect(page.getByRole('listbox', { name: label })).toBeHidden();
+    },
+  };
+}
+
+export const test = base.extend<{ server: GitServer; screen: Awaited<ReturnType<typeof openKustomize>> }>({
+  // oxlint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+  server: async ({}, provide) => {
+    const server = await startGitServer();
+    await provide(server);
+    await server.close();
+  },
+  screen: async ({ launch }, provide) => {
+    const PATH = [path.dirname(await ensureKubectl()), process.env.PATH].join(path.delimiter);
+    await provide(await openKustomize(await launch({ env: { PATH } })));
+  },
+});
