@@ -58,8 +58,19 @@ async function hideSecrets(message: string, visits: Visit[]): Promise<string> {
     .replace(/\[\d+( \d+){3,}\]|\[\]byte\{[^}]*\}/g, '***');
 }
 
+/** Some builds of kubectl log their error, with a time and in quotes. */
+function withoutLogFormat(stderr: string): string {
+  return stderr.replace(
+    /^E\d{4} .*?\] "command failed" err=(?:"(.*)"|<\n([^]*?)\n >)$/gm,
+    (_line, quoted?: string, block?: string) =>
+      quoted === undefined
+        ? (block ?? '')
+        : quoted.replace(/\\(["\\nt])/g, (_escape, char: string) => (/[nt]/.test(char) ? ' ' : char)),
+  );
+}
+
 export async function explainFailure(stderr: string, copy: string, plan: Plan, visits: Visit[]): Promise<Failure> {
-  const said = (await hideSecrets(stderr, visits))
+  const said = (await hideSecrets(withoutLogFormat(stderr), visits))
     .replace(/^# Warning: .*$/gm, '')
     .replaceAll(`${copy}/`, '')
     .replaceAll(`${copy}\\`, '')

@@ -13,6 +13,8 @@ import {
   serverOf,
 } from '../tree/testing/fixture';
 import { sealedEnvironment } from './environment';
+import { explainFailure } from './explain';
+import { planCopy } from './plan';
 
 const plugin = (kind: string, rest: string) =>
   `apiVersion: builtin\nkind: ${kind}\nmetadata:\n  name: ${kind.toLowerCase()}\n${rest}\n`;
@@ -143,6 +145,12 @@ test.each([
   const { failure } = await preview(await folderOf(files));
   expect(failure?.problem.message).toContain('***');
   expect(failure?.problem.message).not.toMatch(/hunter2|swordfish|104 117/);
+});
+
+test("kubectl's log format is taken off an error", async () => {
+  const logged = 'E0102 03:04:05.678901   123 run.go:72] "command failed" err="no match for \\"web\\""\n';
+  const { message } = await explainFailure(logged, 'copy', planCopy([]), []);
+  expect(message).toBe('kustomize could not build it: no match for "web".');
 });
 
 test('with no renderer, the tree and the diagnosis still work', async () => {

@@ -1,18 +1,18 @@
 import type { TreeNode } from '../../../shared/kustomize';
 import type { Problem } from '../../../shared/problem';
 import { toProblem } from '../../base/failure';
-import { decodeText } from '../../base/text';
 import type { Resolution } from '../contract';
 import { readObjects } from '../objects';
 import { parseLongYaml } from '../yaml-limits';
+import { utf8Text } from './kustomization';
 import { hideInProblem, type Visit } from './walk';
 
 async function faultIn({ target, link }: Visit): Promise<Problem | undefined> {
   if (target.is === 'folder') return target.source.doubt;
   if (target.is !== 'file' || !link || link.reference.role === 'data') return undefined;
-  const { bytes, label } = target.source;
-  const text = decodeText(bytes);
+  const { bytes, converted, label } = target.source;
   try {
+    const text = utf8Text(converted ?? bytes, label);
     if (link.reference.role === 'yaml') await parseLongYaml(text, label);
     // kustomize lets a file with no objects pass.
     else if (/^[ \t]*(?!---|\.\.\.|\{\}|null\s*$)[^\s#]/m.test(text) && !/^items: *\[\]/m.test(text))

@@ -3,7 +3,7 @@ import type { Problem } from '../../../shared/problem';
 import { codeOf, Failure } from '../../base/failure';
 import { decodeText } from '../../base/text';
 import { parseLongYaml } from '../yaml-limits';
-import { EditableYaml, foldCase } from './editable-yaml';
+import { foldCase, type EditableYaml } from './editable-yaml';
 
 export const KUSTOMIZATION_NAMES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
 
@@ -22,8 +22,16 @@ export function convertedToUtf8(bytes: Buffer): Buffer | undefined {
   return isUtf16 ? Buffer.from(decodeText(bytes)) : undefined;
 }
 
-export function parseEditable(bytes: Buffer, label: string): Promise<EditableYaml> {
-  if (isUtf8(bytes)) return EditableYaml.parse(decodeText(bytes), label);
+export function encodingWarnings(bytes: Buffer, converted: Buffer | undefined, label: string): string[] {
+  if (converted) return [`${label} is UTF-16, which kustomize may refuse or misread. Save it as UTF-8.`];
+  if (!bytes.includes('\r---')) return [];
+  return [
+    `${label} ends its lines with CR alone, so kustomize reads only its first document. Save it with LF or CRLF.`,
+  ];
+}
+
+export function utf8Text(bytes: Buffer, label: string): string {
+  if (isUtf8(bytes)) return decodeText(bytes);
   const line = bytes.toString().split('\uFFFD', 1).join('').split('\n').length;
   throw new Failure('invalid-yaml', `${label} is not UTF-8 at line ${line}. Save it as UTF-8.`);
 }

@@ -8,6 +8,7 @@ import { describeSource } from '../../../shared/source/describe';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import type { LocateRequest, Locator } from '../contract';
 import { findEntry, findKustomization, labelOf, readWithin, type Entry } from './disk';
+import { EditableYaml } from './editable-yaml';
 import * as kustomization from './kustomization';
 import { MAX_DEPTH, MAX_FILE_BYTES, MAX_KUSTOMIZATION_BYTES, MAX_REFERENCES, MAX_TREE_BYTES, MIB } from './limits';
 import type { Folder, Link, Origin, Place, Reference, Source, Target } from './model';
@@ -176,7 +177,7 @@ export class Loader {
     const label = labelOf(folder, path.join(folder.dir, name), this.home);
     const bytes = await this.read(folder, entry, name, MAX_KUSTOMIZATION_BYTES);
     return parsing({ ...this.sourceOf(bytes, label, true), name }, async (source) => {
-      const yaml = await kustomization.parseEditable(source.converted ?? bytes, label);
+      const yaml = await EditableYaml.parse(kustomization.utf8Text(source.converted ?? bytes, label), label);
       await kustomization.refuseInlineBombs(yaml, label);
       const links = this.link(await kustomizationReferences(yaml, label), folder);
       const isComponent = yaml.text(yaml.roots[0], 'kind') === 'Component';
@@ -190,7 +191,7 @@ export class Loader {
       const content = source.converted ?? bytes;
       if (isYaml && !host) await kustomization.refuseAliasBomb(content.toString(), label);
       if (!host) return source;
-      const yaml = await kustomization.parseEditable(content, label);
+      const yaml = await EditableYaml.parse(kustomization.utf8Text(content, label), label);
       // A fetched config's paths start from the user's own folder, but its URLs are not the user's.
       const { isRemote } = reference;
       const references = (await pluginReferences(yaml, label)).map((each) => ({ ...each, isRemote }));
@@ -203,7 +204,7 @@ export class Loader {
     if (this.bytes > MAX_TREE_BYTES) this.refuse(`The tree's files add up to over ${MAX_TREE_BYTES / MIB} MiB.`);
     const converted = isYaml ? kustomization.convertedToUtf8(bytes) : undefined;
     const shown = hideCredentials(label);
-    const warnings = converted ? [`${shown} is UTF-16, which kustomize may refuse or misread. Save it as UTF-8.`] : [];
+    const warnings = isYaml ? kustomization.encodingWarnings(bytes, converted, shown) : [];
     return { label: shown, name: '', bytes, converted, links: [], warnings };
   }
 

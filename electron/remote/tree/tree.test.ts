@@ -41,6 +41,7 @@ test.each<[string, Record<string, string | Buffer>]>([
   ['invalid-kustomization', { [`app/${K}`]: '' }],
   ['invalid-yaml', { [`app/${K}`]: Buffer.from('namePrefix: caf\xe9', 'latin1') }],
   ['path-not-found', { [`app/${K}`]: '# a\rreſources: [gone]' }],
+  ['invalid-yaml', { [`app/${K}`]: listOf('a.yaml'), 'app/a.yaml': Buffer.from(configMap('caf\xe9'), 'latin1') }],
   ['needs-helm', { [`app/${K}`]: 'helmCharts: [{name: web}]' }],
   ['needs-plugins', { [`app/${K}`]: 'generators: ["{apiVersion: example.test/v1, kind: Sops, metadata: {name: a}}"]' }],
 ])('%s, where kustomize fails too: %#', async (code, files) => {
@@ -116,6 +117,15 @@ test('UTF-16 and CRLF build the same as clean files', async () => {
   ]);
   const { yaml } = await expectSameAsKustomize(await folderOf(files));
   expect((await preview(await folderOf(Object.fromEntries(saved)))).yaml).toBe(yaml);
+});
+
+test('the documents that kustomize drops from a file with CR line ends are warned of', async () => {
+  const text = `${configMap('a')}---\n${configMap('b')}`.replaceAll('\n', '\r');
+  const { warnings, objects } = await expectSameAsKustomize(await folderOf({ [K]: listOf('a.yaml'), 'a.yaml': text }));
+  expect({ warnings, objects }).toMatchObject({
+    warnings: [expect.stringContaining('CR alone')],
+    objects: [{ name: 'a' }],
+  });
 });
 
 test('cancelling rejects, while fetching and while rendering', async () => {
