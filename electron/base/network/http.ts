@@ -8,6 +8,8 @@ export interface HttpRequest {
   method?: string;
   headers?: http.OutgoingHttpHeaders;
   body?: string;
+  /** A proxy that is not tunnelled through expects the whole URL in the request line. */
+  toProxy?: boolean;
   signal?: AbortSignal;
   /** How long the server may stay silent, before its answer and within it. */
   silenceMs: number;
@@ -28,7 +30,7 @@ export function send(via: net.Socket | http.Agent, request: HttpRequest): Promis
     const outgoing = http.request({
       ...(via instanceof http.Agent ? { agent: via } : { createConnection: () => via }),
       method,
-      path: url.pathname + url.search,
+      path: (request.toProxy ? url.origin : '') + url.pathname + url.search,
       headers: { ...headers, host: url.host },
     });
     // Node's own `signal` option would also destroy a socket that has since been upgraded or reused.

@@ -134,6 +134,16 @@ test.each(['org/repo.git', 'org/100%zz'])('connects to the address that the guar
   expect(await read(await open().checkout(request(url, '', { guard })))).toBe('one');
 });
 
+test('a name that the guard could not resolve is not left for git to resolve, but may be rewritten', async () => {
+  const { server, open } = await setUp();
+  const guard = async () => ({ addresses: [] });
+  const unchecked = request(`http://localhost:${server.port}/org/repo.git`, '', { guard });
+  expect((await failureOf(open().checkout(unchecked))).message).toContain('not in DNS');
+  expect(server.requests).toEqual([]);
+  const env = await config(`[url "${server.url}/"]\ninsteadOf = http://localhost:${server.port}/`);
+  expect(await read(await open({ env }).checkout(unchecked))).toBe('one');
+});
+
 test('runs at most six fetches at once', async () => {
   const { server, open } = await setUp();
   const held: (() => void)[] = [];

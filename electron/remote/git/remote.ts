@@ -1,4 +1,6 @@
 import { Failure } from '../../base/failure';
+import { unreachable } from '../../base/network/errors';
+import { proxyFromEnvironment } from '../../base/network/proxy-env';
 import type { Guard, Verdict } from '../contract';
 import { withSettings } from './environment';
 import { explain, explainNotSmart, shownUrl } from './explain';
@@ -49,11 +51,27 @@ function redirectTarget({ discovery, messages }: Transcript, url: string): strin
   return target.href.slice(0, -DISCOVERY.length);
 }
 
+/**
+ * A name that DNS did not know was never checked, and git must not get another answer for it.
+ * It is still good where git does not look it up: after an insteadOf rule, or through a proxy.
+ */
+async function refuseUnresolved(context: GitContext, url: string): Promise<void> {
+  const [rewritten, proxy] = await Promise.all([
+    git(context, { args: ['ls-remote', '--get-url', '--', url] }),
+    git(context, { args: ['config', '--get-urlmatch', 'http.proxy', withoutCredentials(url)] }),
+  ]);
+  if (rewritten.ok && rewritten.stdout.trim() !== url) return;
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  if (parsed && (proxy.stdout.trim() || proxyFromEnvironment(parsed, context.env))) return;
+  throw unreachable(parsed?.host ?? shownUrl(url), 'its name is not in DNS');
+}
+
 /** Runs a command that names REMOTE. Git follows no redirect itself: each is guarded, and then asked anew. */
 export async function gitRemote(context: GitContext, remote: Remote, command: GitCommand): Promise<RemoteResult> {
   let { url, verdict } = remote;
   const redirects: string[] = [];
   for (;;) {
+    if (verdict.addresses?.length === 0 && isHttp(url)) await refuseUnresolved(context, url);
     const pin = pinnedAddresses(url, verdict.addresses);
     const settings = [`remote.${REMOTE}.url=${url}`, ...(command.settings ?? [])];
     // A setting for a URL beats a general one, so ours is for this very URL.

@@ -116,11 +116,12 @@ export class HttpClient {
     for (let hop = 0; hop <= HTTP_LIMITS.redirects; hop += 1) {
       if (hasUserinfo(url)) logins.set(url.origin, basic(url));
       const login = logins.get(url.origin);
-      const { socket, target, headers } = await this.open(url, request.guard, signal);
+      const { socket, toProxy, headers } = await this.open(url, request.guard, signal);
       try {
         if (login) headers.authorization = login;
         const { status, response } = await send(socket, {
-          url: target,
+          url,
+          toProxy,
           headers: { 'user-agent': 'fairlead', 'accept-encoding': 'gzip', ...request.headers, ...headers },
           signal,
           silenceMs: HTTP_LIMITS.seconds * 1000,
@@ -145,19 +146,18 @@ export class HttpClient {
     url: URL,
     guard: Guard,
     signal: AbortSignal,
-  ): Promise<{ socket: Socket; target: URL; headers: http.OutgoingHttpHeaders }> {
+  ): Promise<{ socket: Socket; toProxy: boolean; headers: http.OutgoingHttpHeaders }> {
     const { addresses } = await unlessAborted(guard(url.href), signal);
     const proxy = proxyFromEnvironment(url, this.env);
     if (proxy?.protocol.startsWith('http') && url.protocol === 'http:') {
-      // Proxies commonly refuse a tunnel to port 80, and expect the whole URL in the request line.
-      const target = Object.defineProperty(new URL(url), 'pathname', { value: url.origin + url.pathname });
+      // Proxies commonly refuse a tunnel to port 80.
       const socket = await connect({ url: proxy, tls: await this.tlsFor(proxy) }, { signal });
-      return { socket, target, headers: hasUserinfo(proxy) ? { 'proxy-authorization': basic(proxy) } : {} };
+      return { socket, toProxy: true, headers: hasUserinfo(proxy) ? { 'proxy-authorization': basic(proxy) } : {} };
     }
     if (!proxy && addresses?.length === 0) throw unreachable(url.host, 'its name is not in DNS');
     const endpoint = { url, proxy, tls: await this.tlsFor(url), proxyTls: proxy && (await this.tlsFor(proxy)) };
     const socket = await connect(endpoint, { signal, lookup: addresses && lookupOnly(addresses) });
-    return { socket, target: url, headers: {} };
+    return { socket, toProxy: false, headers: {} };
   }
 
   private async tlsFor(url: URL): Promise<Endpoint['tls']> {
