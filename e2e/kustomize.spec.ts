@@ -191,7 +191,15 @@ test('of 5,000 objects and their long file, only what is in view is drawn', asyn
   await expect(screen.object('map-4999')).toBeInViewport();
   expect(await page.getByRole('option').count()).toBeLessThan(100);
 
-  await page.keyboard.press('/');
+  await page.getByRole('listbox', { name: 'Objects' }).press('Home');
+  await expect(screen.object('map-0')).toBeInViewport();
+  await screen.object('map-0').hover();
+  await page.mouse.wheel(0, 20_000);
+  await expect(screen.object('map-0')).not.toBeInViewport();
+  await page.getByRole('searchbox', { name: 'Search the YAML' }).fill('map-12');
+  await expect(page.getByRole('option', { name: 'ConfigMap map-12', exact: true })).toBeInViewport();
+
+  await page.getByRole('listbox', { name: 'Objects' }).press('/');
   await page.keyboard.type('V3210x');
   await expect(page.getByRole('option')).toHaveText(['map-3210']);
   await expect(page.locator('mark')).toHaveText('v3210x');

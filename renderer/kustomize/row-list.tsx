@@ -37,7 +37,7 @@ export function RowList<Row extends { id: string }>(props: Props<Row>): ReactNod
     rangeExtractor: (range) =>
       [...new Set([...defaultRangeExtractor(range), Math.max(0, selected)])].toSorted((a, b) => a - b),
   });
-  useEffect(() => virtualizer.scrollToIndex(selected), [virtualizer, selected]);
+  useEffect(() => virtualizer.scrollToIndex(selected), [virtualizer, selected, rows]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
     const step = STEPS[event.key];

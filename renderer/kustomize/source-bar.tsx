@@ -17,7 +17,7 @@ function RecentMenu(): ReactNode {
   return (
     <MenuTrigger>
       <IconButton icon={History} label="Recent sources" isDisabled={recent.length === 0} />
-      <Popover className="popover recent-menu" placement="bottom end" offset={4}>
+      <Popover className="popover recent-menu" placement="bottom" offset={4}>
         <Menu>
           {recent.map((source) => (
             <MenuItem key={source} className="mono" onAction={() => preview(source)}>
