@@ -43,7 +43,7 @@ const itemsOf = (value: unknown): unknown[] | undefined =>
 /** Reads a file of Kubernetes objects, in YAML or JSON. Anything else is a Failure that says what it is. */
 export async function readObjects(bytes: Buffer, label: string): Promise<ObjectText[]> {
   const notKubernetes = (what: string): Failure =>
-    new Failure('not-kubernetes', `${label} ${what}. Check the address.`);
+    new Failure('not-kubernetes', `${label} ${what}. Check that it is the right one.`);
   const text = decodeText(bytes);
   if (text.trim() === '') throw notKubernetes('is empty');
   if (/^\s*</.test(text)) throw notKubernetes('is a web page, not Kubernetes objects');
