@@ -7,7 +7,7 @@ import { watchClusters } from './certs/watched-clusters';
 import { Catalog } from './cluster/catalog';
 import { kubeconfigPaths } from './cluster/kubeconfig/paths';
 import { Forwards } from './forward/forwards';
-import { defaultCacheDir } from './remote/git/git-cache';
+import { defaultCacheDir } from './remote/git/cache-dir';
 import { Previews } from './remote/preview/previews';
 import { SettingsStore } from './settings/settings-store';
 import { DemoHost } from './shell/demo-host';

@@ -15,6 +15,8 @@ export type TargetKind = (typeof TARGET_KINDS)[number];
 export interface Target {
   kind: TargetKind;
   name: string;
+  /** With the kind `pod`: a label selector that chooses the pod. `name` is then only what it is called. */
+  selector?: string;
 }
 
 export interface PortSpec {
@@ -25,6 +27,8 @@ export interface PortSpec {
    * `auto` does so when that port is free and above 1023, and takes a free one otherwise.
    */
   local: number | 'same' | 'auto';
+  /** On a service, reads `remote` as the pod's port, unless only the service has that number. kftray means it so. */
+  podPortFirst?: boolean;
 }
 
 /** Ends TLS at the local port, with watched files. The pod gets plain bytes. */

@@ -7,7 +7,14 @@ export const objectName = z.string().refine(isObjectName, 'Not a Kubernetes name
 export const contextName = z.string().min(1).max(1024);
 export const port = z.int().min(1).max(65535);
 export const remotePort = z.union([port, z.string().refine(isPortName, 'Not a port name')]);
-export const target = z.strictObject({ kind: z.enum(TARGET_KINDS), name: objectName });
+export const target = z.strictObject({
+  kind: z.enum(TARGET_KINDS),
+  name: objectName,
+  selector: z
+    .string()
+    .regex(/^[\w./=!(), -]{1,1024}$/, 'Not a label selector')
+    .optional(),
+});
 export const filePath = z.string().min(1).max(4096);
 
 export const scope: z.ZodType<Scope, Scope> = z.strictObject({
@@ -24,6 +31,7 @@ export const forwardSpec: z.ZodType<ForwardSpec, ForwardSpec> = z.strictObject({
       z.strictObject({
         remote: remotePort,
         local: z.union([port, z.literal([0, 'same', 'auto'])]),
+        podPortFirst: z.boolean().optional(),
       }),
     )
     .min(1)
