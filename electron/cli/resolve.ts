@@ -39,7 +39,7 @@ async function preview(source: string, mode: FetchMode, allowPrivate: boolean): 
   void interrupted().then(() => stopping.abort());
   const [{ Resolver }, { defaultCacheDir }] = await Promise.all([
     import('../remote/resolver'),
-    import('../remote/git/git-cache'),
+    import('../remote/git/cache-dir'),
   ]);
   const resolver = new Resolver({ cacheDir: defaultCacheDir(process.env) });
   return resolver.resolve({ source, mode, allowPrivate, signal: stopping.signal }).catch((error: unknown) => {

@@ -103,3 +103,28 @@ test.each<[string, Facts, Facts]>([
   await addPodWith(world, 'b-better', better);
   expect(await ask((await world.open('svc/web')).port)).toBe('b-better');
 });
+
+test('a label selector waits for a pod, and follows its replacement', async () => {
+  const { start, addPod, demo } = await setUp();
+  const forward = start('db', undefined, { target: { kind: 'pod', name: 'db', selector: 'app=db,tier in (a)' } });
+  await forward.reaches({ status: { phase: 'waiting', reason: { code: 'no-pod' } } });
+  for (const name of ['db-0', 'db-1']) {
+    await addPod(name, { labels: { app: 'db', tier: 'a' } });
+    await forward.reaches({ pod: name });
+    expect(await ask(await forward.bound())).toBe(name);
+    await demo.removePod('default', name);
+  }
+});
+
+test("podPortFirst takes a number as the pod's, unless only the service has it", async () => {
+  const { open, putService } = await setUp();
+  putService({
+    ports: [
+      { port: 80, targetPort: 7 },
+      { port: 8000, targetPort: 80 },
+    ],
+  });
+  const ports = [80, 8000, 9000].map((remote) => ({ remote, local: 0, podPortFirst: true }));
+  const { state } = await open('svc/web', undefined, { ports });
+  expect(state().ports.map(({ podPort }) => podPort)).toEqual([80, 80, 9000]);
+});

@@ -7,12 +7,12 @@ import { Informer } from '../../cluster/informer';
 import { podSelector, type OwnerKind } from '../../cluster/selector';
 import type { Timing } from '../timing';
 import { byPreference, choosePod, toCandidate, type Candidate } from './candidate';
-import { portOnPod, portOnService, servicePorts, type ServicePort } from './ports';
+import { portResolver, servicePorts, type ResolvedPort, type ServicePort } from './ports';
 
 export interface Destination {
   pod: Candidate;
-  /** For each port of the spec: where it is on the pod, and the number that the user's name for it stands for. */
-  ports: { onPod: number; named: number }[];
+  /** In the spec's order. */
+  ports: ResolvedPort[];
 }
 
 export type Tracking =
@@ -44,9 +44,9 @@ export class Tracker {
     private readonly onChange: () => void,
   ) {
     const { namespace, target } = spec;
-    const { kind, name } = target;
+    const { kind, name, selector } = target;
     const common = { pollMs: timing.pollMs, onChange: () => this.#update() };
-    if (kind === 'pod') this.#pods = { informer: this.#watchPods({ name }) };
+    if (kind === 'pod') this.#pods = { informer: this.#watchPods(selector ? { labelSelector: selector } : { name }) };
     else if (kind === 'service') {
       this.#owner = new Informer(cluster, {
         ...common,
@@ -118,17 +118,16 @@ export class Tracker {
   /** Undefined while an answer is still to come. Throws the reason why there is nowhere to go. */
   #resolve(owner: Owner | undefined): Destination | undefined {
     const { namespace, target, ports } = this.spec;
-    const label = `${target.kind} ${target.name}`;
+    const selector = target.kind === 'pod' && target.selector;
+    const label = selector ? `selector ${selector}` : `${target.kind} ${target.name}`;
     const source = this.#owner ?? this.#pods?.informer;
     if (!source?.synced) return undefined;
-    if (source.items.size === 0) {
+    if (source.items.size === 0 && !selector) {
       throw new Failure('not-found', `There is no ${label} in namespace ${namespace}. Check the name and namespace.`);
     }
     if (!this.#pods) throw new Failure('no-selector', `The ${label} selects no pods. Forward to a pod instead.`);
-    const wanted = ports.map(({ remote }) => {
-      const onService = owner?.ports && portOnService(owner.ports, remote, target.name);
-      return { target: onService?.target ?? remote, named: onService?.port };
-    });
+    const service = owner?.ports && { name: target.name, ports: owner.ports };
+    const resolvers = ports.map((port) => portResolver(port, service));
     if (!this.#pods.informer.synced) return undefined;
 
     const all = [...this.#pods.informer.items.values()];
@@ -136,10 +135,9 @@ export class Tracker {
     const reachable = new Map<Candidate, Destination['ports']>();
     for (const pod of all.filter(({ uid, running }) => running && !this.#shunned.has(uid))) {
       try {
-        const onPod = wanted.map(({ target, named }) => ({ onPod: portOnPod(pod, target), named }));
         reachable.set(
           pod,
-          onPod.map((each) => ({ ...each, named: each.named ?? each.onPod })),
+          resolvers.map((resolve) => resolve(pod)),
         );
       } catch (error) {
         portProblem = toProblem(error);

@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test, vi } from 'vitest';
 import { Failure } from '../../base/failure';
 import { failureOf, tempDir, write } from '../../cluster/testing/fixture';
-import { defaultCacheDir } from './git-cache';
+import { defaultCacheDir } from './cache-dir';
 import { read, refuse, request, setUp } from './testing/fixture';
 
 vi.setConfig({ testTimeout: 60_000 });

@@ -10,8 +10,6 @@ import { branchesAndTags } from './refs';
 import { entryKey, Repositories } from './repositories';
 import { Store, type Entry } from './store';
 
-export { defaultCacheDir } from './cache-dir';
-
 export interface GitCacheOptions {
   /** The cache is its subfolder `git`. */
   dir: string;
