@@ -3,12 +3,24 @@ import { savedCertificate } from '../../shared/cert-schemas';
 
 export const SETTINGS_VERSION = 1;
 
+const rememberedWindow = z.object({
+  x: z.int32(),
+  y: z.int32(),
+  width: z.int32().positive(),
+  height: z.int32().positive(),
+  maximized: z.boolean(),
+});
+export type RememberedWindow = z.output<typeof rememberedWindow>;
+
 /** Every section has a default, and unknown ones are kept, so that adding a section needs no new version. */
 export const settingsSchema = z.looseObject({
   version: z.literal(SETTINGS_VERSION),
   certificates: z.array(savedCertificate).default([]),
   /** Kustomize sources, the latest first, without credentials. */
   recentSources: z.array(z.string()).default([]),
+  // These two are not the user's work, so a bad value is dropped and does not make the file damaged.
+  window: rememberedWindow.optional().catch(undefined),
+  desktop: z.object({ toldAboutClosing: z.boolean() }).optional().catch(undefined),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
