@@ -1,8 +1,10 @@
 // Reading from the user's folders and from clones, within kustomize's load restrictions.
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
+import type { Suggestion } from '../../../shared/kustomize';
 import { codeOf, Failure } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
+import { nearMisses } from '../locate/near-miss';
 import { KUSTOMIZATION_NAMES } from './kustomization';
 import { MIB } from './limits';
 import type { Place } from './model';
@@ -12,6 +14,8 @@ export interface Entry {
   isFolder: boolean;
   size: number;
 }
+
+const MAX_MISSING_PARTS = 8;
 
 export const toSlashes = (file: string): string => file.replaceAll(path.sep, '/');
 
@@ -48,6 +52,21 @@ export async function findEntry({ dir, clone }: Place, text: string): Promise<En
       text.includes('\\') && path.sep === '/' ? 'Write paths with "/".' : 'Check the path and its letter case.';
     throw new Failure('path-not-found', `"${text}" does not exist. ${advice}`);
   }
+}
+
+/** Corrections for a path that does not exist: its first missing part, replaced by the names that are near it. */
+export async function nearPaths(place: Place, text: string, rest = ''): Promise<Suggestion[]> {
+  const [parent, name] = [path.posix.dirname(text), path.posix.basename(text)];
+  const folder = await findEntry(place, parent).catch(() => undefined);
+  if (!folder)
+    return parent === text || rest.split('/').length > MAX_MISSING_PARTS
+      ? []
+      : nearPaths(place, parent, `/${name}${rest}`);
+  const names = await readdir(folder.real).catch(() => []);
+  return nearMisses(name, names, () => false).map((near) => ({
+    url: path.posix.join(parent, near) + rest,
+    reason: `There is no ${name}, but there is ${near}.`,
+  }));
 }
 
 export function readWithin({ dir }: Place, entry: Entry, text: string, limit: number): Promise<Buffer> {

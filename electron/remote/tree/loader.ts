@@ -7,7 +7,7 @@ import { hideCredentials } from '../../../shared/source/credentials';
 import { describeSource } from '../../../shared/source/describe';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import type { LocateRequest, Locator } from '../contract';
-import { findEntry, findKustomization, labelOf, readWithin, type Entry } from './disk';
+import { findEntry, nearPaths, findKustomization, labelOf, readWithin, type Entry } from './disk';
 import { EditableYaml } from './editable-yaml';
 import * as kustomization from './kustomization';
 import { MAX_DEPTH, MAX_FILE_BYTES, MAX_KUSTOMIZATION_BYTES, MAX_REFERENCES, MAX_TREE_BYTES, MIB } from './limits';
@@ -136,8 +136,9 @@ export class Loader {
         } as const;
         return this.remote(request, origin, host, (bytes) => read(bytes, text, true));
       }
-      const entry = await findEntry(from, text).catch((error: unknown) => {
-        if (codeOf(error) === 'path-not-found') Object.assign(common, { warnings, suggestions: correctionsFor(text) });
+      const entry = await findEntry(from, text).catch(async (error: unknown) => {
+        if (codeOf(error) !== 'path-not-found') throw error;
+        Object.assign(common, { warnings, suggestions: [...correctionsFor(text), ...(await nearPaths(from, text))] });
         throw error;
       });
       if (entry.isFolder && FOLDER_ROLES.has(role)) {

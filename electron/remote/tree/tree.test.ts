@@ -28,6 +28,19 @@ test('every broken reference has its file and line, and the first is the cause',
   expect(failure?.problem).toMatchObject({ code: 'http-status', httpStatus: 404 });
 });
 
+test('a mistyped path gets the name that is near it', async () => {
+  const dir = await folderOf({
+    [K]: listOf('bsae/a.yaml', 'base/A.yml', 'nothing-like-it'),
+    'base/a.yaml': configMap('a'),
+  });
+  const { nodes } = await preview(dir);
+  expect(nodes.slice(1).map(({ suggestions }) => suggestions.map(({ url }) => url))).toEqual([
+    ['base/a.yaml'],
+    ['base/a.yaml'],
+    [],
+  ]);
+});
+
 test.each<[string, Record<string, string | Buffer>]>([
   ['cycle', { [`app/${K}`]: listOf('../b'), [`b/${K}`]: listOf('../app') }],
   ['cycle', { [`app/${K}`]: 'transformers: [.]' }],
