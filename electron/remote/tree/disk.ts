@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { Suggestion } from '../../../shared/kustomize';
 import { codeOf, Failure } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
+import { isInside } from '../locate/folder';
 import { nearMisses } from '../locate/near-miss';
 import { KUSTOMIZATION_NAMES } from './kustomization';
 import { MIB } from './limits';
@@ -19,11 +20,6 @@ const MAX_MISSING_PARTS = 8;
 
 export const toSlashes = (file: string): string => file.replaceAll(path.sep, '/');
 
-export function isWithin(parent: string, child: string): boolean {
-  const relative = path.relative(parent, child);
-  return relative !== '..' && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
-}
-
 /** A file as the user would name it: by URL within a clone, and otherwise from the folder that they gave. */
 export function labelOf({ clone }: Place, file: string, home: string): string {
   if (!clone) return toSlashes(path.relative(home, file)) || home;
@@ -35,10 +31,10 @@ export async function findEntry({ dir, clone }: Place, text: string): Promise<En
   const outside = (): Failure =>
     new Failure('not-allowed', `"${text}" leads out of its repository. Refer to other content by its URL.`);
   const written = path.resolve(dir, text);
-  if (clone && (path.isAbsolute(text) || !isWithin(clone.root, written))) throw outside();
+  if (clone && (path.isAbsolute(text) || !isInside(clone.root, written))) throw outside();
   try {
     const real = await realpath(written);
-    if (clone && !isWithin(clone.root, real)) throw outside();
+    if (clone && !isInside(clone.root, real)) throw outside();
     const info = await stat(real);
     return { real, isFolder: info.isDirectory(), size: info.size };
   } catch (error) {
@@ -71,7 +67,7 @@ export async function nearPaths(place: Place, text: string, rest = ''): Promise<
 
 export function readWithin({ dir }: Place, entry: Entry, text: string, limit: number): Promise<Buffer> {
   if (entry.isFolder) throw new Failure('not-a-file', `"${text}" is a folder, and this field takes a file. Name one.`);
-  if (!isWithin(dir, entry.real)) {
+  if (!isInside(dir, entry.real)) {
     const advice = 'Move it there, or refer to a folder with a kustomization of its own.';
     throw new Failure('not-allowed', `The file "${text}" lies outside its kustomization's folder. ${advice}`);
   }
@@ -87,7 +83,7 @@ export async function findKustomization(place: Place, label: string): Promise<{ 
   const files = results.flatMap((each) =>
     each.status === 'fulfilled' && !each.value.entry.isFolder ? [each.value] : [],
   );
-  const [first, second] = files.filter(({ entry }) => isWithin(place.dir, entry.real));
+  const [first, second] = files.filter(({ entry }) => isInside(place.dir, entry.real));
   if (first && second) {
     throw new Failure('invalid-kustomization', `${label} holds both ${first.name} and ${second.name}. Keep only one.`);
   }

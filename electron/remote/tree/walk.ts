@@ -2,7 +2,7 @@
 import type { TreeNode } from '../../../shared/kustomize';
 import type { Problem } from '../../../shared/problem';
 import { hideCredentials } from '../../../shared/source/credentials';
-import { isWithin } from './disk';
+import { isInside } from '../locate/folder';
 import { MAX_BUILDS, MAX_DEPTH } from './limits';
 import type { Folder, Link, Source, Target } from './model';
 
@@ -51,7 +51,7 @@ function falseAlarm({ url, folder }: Ancestor, above: Ancestor[]): string | unde
       above.findLastIndex((each) => each.url !== undefined),
     ),
   );
-  const inner = sameClone.find((each) => isWithin(folder.dir, each.folder.dir));
+  const inner = sameClone.find((each) => isInside(folder.dir, each.folder.dir));
   return inner && `${prefix} the folder contains ${inner.source.label}. Move the base to a folder of its own.`;
 }
 
