@@ -3,6 +3,7 @@ import type { CatalogState, KubeconfigState, Resource } from './cluster';
 import type { ForwardState } from './forward';
 import type { PreviewState, TreeNode } from './kustomize';
 import type { Problem } from './problem';
+import type { SavedState } from './saved';
 
 /** `demo` opens on the demo cluster. `demo-only` also leaves the user's kubeconfig unread. */
 export type LaunchMode = 'normal' | 'demo' | 'demo-only';
@@ -24,6 +25,7 @@ export interface Values {
   clickedAlert: { id: string } | null;
   preview: PreviewState;
   recentSources: string[];
+  saved: SavedState;
 }
 
 /** State with many items, by the type of one item. Only the items that changed cross to the window. */
@@ -48,6 +50,7 @@ export const INITIAL_STATE: AppState = {
   clickedAlert: null,
   preview: { run: 0, status: { phase: 'idle' }, objects: [], suggestions: [], warnings: [], refs: [] },
   recentSources: [],
+  saved: { groups: [], forwards: [] },
   resources: new Map(),
   forwards: new Map(),
   certificates: new Map(),

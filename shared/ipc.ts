@@ -8,6 +8,7 @@ import type { StatePatch } from './state-patch';
 
 const nothing = z.void();
 const forwardId = z.strictObject({ id: z.string().max(128) });
+const savedId = z.strictObject({ id: z.string().max(128) });
 const entryId = z.strictObject({ id: z.string().max(16_384) });
 const source = z.string().min(1).max(16_384);
 const gitRef = z.string().min(1).max(1024);
@@ -38,6 +39,12 @@ export const COMMANDS = {
   'forward.start': { input: forwardSpec, output: z.string() },
   'forward.stop': { input: forwardId, output: nothing },
   'forward.retry': { input: forwardId, output: nothing },
+
+  /** Starting a forward to the demo context starts the demo cluster too. */
+  'saved.start': { input: savedId, output: nothing },
+  'saved.stop': { input: savedId, output: nothing },
+  'saved.startGroup': { input: savedId, output: nothing },
+  'saved.stopGroup': { input: savedId, output: nothing },
 
   /** Takes files, and folders to scan. */
   'certs.add': { input: z.strictObject({ paths: z.array(filePath).max(5000) }), output: z.custom<AddedCertificates>() },
