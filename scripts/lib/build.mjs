@@ -52,7 +52,14 @@ async function buildTarget(name) {
       ...config,
       configFile: false,
       logLevel: 'warn',
-      build: { ...config.build, outDir: staging, emptyOutDir: false, reportCompressedSize: false },
+      build: {
+        ...config.build,
+        outDir: staging,
+        emptyOutDir: false,
+        reportCompressedSize: false,
+        // Minifying drops the notices that the bundled libraries' licences require.
+        license: { fileName: 'THIRD-PARTY-LICENSES.md' },
+      },
     });
     if (executable) await chmod(path.join(staging, entry), 0o755);
     await publish(staging, path.join(dist, name), entry);

@@ -45,5 +45,7 @@ export async function ensureDependencies() {
   }
   if (await isInstalled(root)) return;
   say('Installing packages...');
-  await run(npm('ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'));
+  // An npm that is installing or packing Fairlead hands its own flags down through the environment.
+  const here = ['--global=false', '--location=project', '--dry-run=false'];
+  await run(npm('ci', ...here, '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'));
 }

@@ -5,6 +5,7 @@ import { root } from './paths.mjs';
 
 // Started through Node rather than node_modules/.bin, whose Windows shims need a shell.
 const entries = {
+  'electron-builder': 'electron-builder/cli.js',
   oxlint: 'oxlint/bin/oxlint',
   playwright: '@playwright/test/cli.js',
   prettier: 'prettier/bin/prettier.cjs',
