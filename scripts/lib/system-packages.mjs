@@ -6,7 +6,9 @@ const libraries = ['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 
 const fonts = ['fonts-inter', 'fonts-dejavu-core'];
 
 export const appPackages = [...libraries, ...fonts];
-export const testPackages = [...appPackages, 'git', 'openssl'];
+/** Tests drive these for real: login shells, and `script` from bsdutils for a terminal. */
+const testTools = ['git', 'openssl', 'zsh', 'fish', 'bsdutils'];
+export const testPackages = [...appPackages, ...testTools];
 export const virtualDisplayPackages = ['xvfb', 'xauth'];
 
 /**
