@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, realpath, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 
 /** Replaces a file whole or not at all, so that a kill or a power cut leaves the old content or the new. */
@@ -21,4 +21,14 @@ export async function writeAtomically(file: string, text: string, mode = 0o666):
     await rm(temporary, { force: true });
     throw error;
   }
+}
+
+/** Removes what `writeAtomically` left beside `file` when it was killed. No write of that file may be under way. */
+export async function removeLeftovers(file: string): Promise<void> {
+  const { dir, base } = path.parse(await realpath(file).catch(() => path.resolve(file)));
+  const names = await readdir(dir).catch(() => []);
+  const leftovers = names.filter(
+    (name) => name.startsWith(base) && /^\.[\da-f]{8}\.tmp$/.test(name.slice(base.length)),
+  );
+  await Promise.allSettled(leftovers.map((name) => rm(path.join(dir, name))));
 }

@@ -1,5 +1,7 @@
+import { isIP } from 'node:net';
 import { z } from 'zod';
 import { savedCertificate } from '../../shared/cert-schemas';
+import { draftFields, savedId, savedName } from '../../shared/saved-schemas';
 
 export const SETTINGS_VERSION = 1;
 
@@ -12,9 +14,19 @@ const rememberedWindow = z.object({
 });
 export type RememberedWindow = z.output<typeof rememberedWindow>;
 
+const savedForward = z
+  .object({ id: savedId, ...draftFields })
+  .refine(({ spec }) => spec.addresses.every((address) => address === 'localhost' || isIP(address)));
+const hasDistinctIds = (list: { id: string }[]): boolean => new Set(list.map(({ id }) => id)).size === list.length;
+
 /** Every section has a default, and unknown ones are kept, so that adding a section needs no new version. */
 export const settingsSchema = z.looseObject({
   version: z.literal(SETTINGS_VERSION),
+  groups: z
+    .array(z.object({ id: savedId, name: savedName }))
+    .refine(hasDistinctIds)
+    .default([]),
+  forwards: z.array(savedForward).refine(hasDistinctIds).default([]),
   certificates: z.array(savedCertificate).default([]),
   /** Kustomize sources, the latest first, without credentials. */
   recentSources: z.array(z.string()).default([]),

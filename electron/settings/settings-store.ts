@@ -5,7 +5,7 @@ import { codeOf, messageOf } from '../base/failure';
 import { parseJsonObject } from '../base/json';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
-import { writeAtomically } from './atomic-write';
+import { removeLeftovers, writeAtomically } from './atomic-write';
 import { defaultSettings, SETTINGS_VERSION, settingsSchema, type Settings } from './schema';
 
 const NOT_SAVED = 'Changes that you make now will not be saved.';
@@ -31,6 +31,7 @@ export class SettingsStore {
       if (codeOf(error) === 'file-not-found') this.#writable = true;
       else this.problem = { code: 'settings-unreadable', message: `${messageOf(error)} ${NOT_SAVED}` };
     }
+    if (this.#writable) await removeLeftovers(this.file);
     this.#changed.emit();
   }
 
