@@ -1,30 +1,12 @@
-import { _electron, type ElectronApplication } from '@playwright/test';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
+import type { ElectronApplication } from '@playwright/test';
 import { PORTS } from '../../cluster-tests/testing/cluster';
-import { App } from '../../e2e/testing/app';
-import { ensureElectron } from '../../scripts/lib/electron.mjs';
-import { root } from '../../scripts/lib/paths.mjs';
+import { launch } from '../lib/launch';
 import { startClusterProcess } from '../lib/processes';
 import { median, repeat, timed } from '../lib/statistics';
 import { download, prepareUpload } from '../lib/traffic';
-import type { Figure, Suite, SuiteContext } from '../suite';
+import type { Figure, Suite } from '../suite';
 
 const TRANSFER_MIB = 512;
-
-async function launch({ defer }: SuiteContext, kubeconfig: string): Promise<App> {
-  const home = await mkdtemp(path.join(tmpdir(), 'fairlead-bench-'));
-  defer(() => rm(home, { recursive: true, force: true, maxRetries: 5 }));
-  const electron = await _electron.launch({
-    executablePath: (await ensureElectron()).executable,
-    // containerd needs root, and Chromium's sandbox refuses it.
-    args: [root, `--user-data-dir=${path.join(home, 'user-data')}`, '--no-sandbox'],
-    env: { ...process.env, HOME: home, KUBECONFIG: kubeconfig },
-  });
-  defer(() => electron.close());
-  return new App(electron, await electron.firstWindow());
-}
 
 /** Samples the main process's event loop every millisecond. The delays include that millisecond. */
 async function delayDuring(
