@@ -1,13 +1,13 @@
 import path from 'node:path';
 import type { ForwardSpec, ForwardState } from '../../shared/forward';
-import { isLoopbackAddress, isObjectName, parsePortSpec, parseTarget } from '../../shared/forward-syntax';
+import { isObjectName, parsePortSpec, parseTarget } from '../../shared/forward-syntax';
 import { Failure, unwrap } from '../base/failure';
 import { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
 import { interrupted, parseCommandLine, usageError, type Command } from './command';
 import { prepareLocalTls } from './local-tls';
 import { chooseContext, openClusters } from './open-clusters';
-import { eventPrinter, forwardingLines, say } from './report';
+import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
@@ -80,8 +80,7 @@ export const forward: Command = async (args) => {
     const context = chooseContext(clusters, values.context);
     clusters.get(context.name).onNotice(say);
     if (tls) await prepareLocalTls(certificates, tls);
-    const exposed = addresses.filter((address) => !isLoopbackAddress(address));
-    if (exposed.length > 0) say(`warning: anyone who can reach ${exposed.join(' or ')} can use this forward.`);
+    warnIfExposed(addresses);
     const namespace = values.namespace || context.namespace;
     await run(forwards, { context: context.name, namespace, target, ports, addresses, tls }, podWaitMs);
     return 0;

@@ -18,6 +18,17 @@ Options:
       --client-ca FILE           Admit only clients that this bundle trusts
 `;
 
+export const UP_HELP = `Usage: fairlead up [options] FILE
+
+Runs every forward of a group file, as the app exports it, until Ctrl+C.
+One forward's trouble with its cluster does not stop the others.
+
+Options:
+      --kubeconfig FILE   Default: $KUBECONFIG, else ~/.kube/config
+      --context NAME      Use this context for every forward. Default: the one
+                          that each names, else the current context
+`;
+
 export const CERTS_HELP = `Usage: fairlead certs inspect [--json] FILE [--key FILE]
        fairlead certs watch [--json] (--cert FILE [--key FILE] | --ca FILE)
 

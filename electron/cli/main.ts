@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { messageOf } from '../base/failure';
 import { oneLine } from '../base/text';
 import { usageError, type Command } from './command';
-import { CERTS_HELP, FORWARD_HELP, RESOLVE_HELP } from './help';
+import { CERTS_HELP, FORWARD_HELP, RESOLVE_HELP, UP_HELP } from './help';
 
 interface Entry {
   summary: string;
@@ -18,6 +18,14 @@ const COMMANDS = new Map<string, Entry>([
       summary: 'Forward local ports to a pod, service or workload',
       help: FORWARD_HELP,
       load: async () => (await import('./forward')).forward,
+    },
+  ],
+  [
+    'up',
+    {
+      summary: 'Run every forward of a group file',
+      help: UP_HELP,
+      load: async () => (await import('./up')).up,
     },
   ],
   [

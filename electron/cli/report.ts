@@ -1,4 +1,5 @@
 import type { ForwardEvent, ForwardState } from '../../shared/forward';
+import { isLoopbackAddress } from '../../shared/forward-syntax';
 import { oneLine } from '../base/text';
 
 /** kubectl's lines, which scripts parse. */
@@ -18,4 +19,9 @@ export function eventPrinter(seen: ForwardEvent[], prefix = ''): (state: Forward
     for (const event of events) if (!printed.has(event)) say(prefix + event.message);
     printed = new Set(events);
   };
+}
+
+export function warnIfExposed(addresses: string[], prefix = ''): void {
+  const exposed = addresses.filter((address) => !isLoopbackAddress(address));
+  if (exposed.length > 0) say(`${prefix}warning: anyone who can reach ${exposed.join(' or ')} can use this forward.`);
 }

@@ -18,16 +18,16 @@ export const withBoundPorts = (spec: ForwardSpec, { ports }: ForwardState): Forw
 /** Whether `actual` does all that `wanted` asks. A local port that `wanted` leaves open may be any. */
 export function satisfies(actual: ForwardSpec, wanted: ForwardSpec): boolean {
   if (actual.target.name !== wanted.target.name && !wanted.target.selector) return false;
-  const identity = ({ context, namespace, target, addresses, tls, ports }: ForwardSpec): string =>
-    JSON.stringify([
-      [context, namespace, target.kind, target.selector, addresses.toSorted(), tls?.cert, tls?.key, tls?.clientCa],
-      ports.map(({ remote, podPortFirst }) => [remote, Boolean(podPortFirst)]),
-    ]);
-  const locals = actual.ports.map(fixedLocalPort);
-  return (
-    wanted.ports.map(fixedLocalPort).every((port, index) => port === undefined || port === locals[index]) &&
-    identity(actual) === identity(wanted)
-  );
+  const isSamePort = (port: PortSpec, index: number): boolean => {
+    const other = actual.ports[index];
+    if (other?.remote !== port.remote || Boolean(other.podPortFirst) !== Boolean(port.podPortFirst)) return false;
+    return [undefined, fixedLocalPort(other)].includes(fixedLocalPort(port));
+  };
+  if (actual.ports.length !== wanted.ports.length || !wanted.ports.every(isSamePort)) return false;
+  if (actual.namespace !== wanted.namespace || actual.target.selector !== wanted.target.selector) return false;
+  const rest = ({ context, target, addresses, tls }: ForwardSpec): string =>
+    JSON.stringify([context, target.kind, addresses.toSorted(), tls?.cert, tls?.key, tls?.clientCa]);
+  return rest(actual) === rest(wanted);
 }
 
 /** Parses with a schema, and throws a Failure that names the field. It never quotes a value. */

@@ -1,0 +1,130 @@
+import path from 'node:path';
+import type { ForwardSpec } from '../../../shared/forward';
+import { isLoopbackAddress } from '../../../shared/forward-syntax';
+import { MAX_NAME_LENGTH, type ImportPlan, type SavedForward } from '../../../shared/saved';
+import { forwardSpec } from '../../../shared/schemas';
+import { Failure, messageOf } from '../../base/failure';
+import { isRecord } from '../../base/json';
+import { redact } from '../../base/redact';
+import { oneLine } from '../../base/text';
+import { checkAddresses } from '../../forward/local/listeners';
+import { isGroupFile, readGroupEntry, readGroupHeader, type NamedSpec } from '../group-file';
+import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';
+import { checked, fixedLocalPort, satisfies } from '../specs';
+import { isKftrayEntry, readKftray } from './kftray';
+import { isKubeForwarder, readKubeForwarder } from './kube-forwarder';
+import { readKubectl } from './kubectl';
+import { labelOf, skip, type Candidate, type Source } from './source';
+
+/** Unlike a script that starts with `[ -f x ]` or `{ kubectl`. */
+const JSON_START = /^\s*(?:\/[/*]|\{\s*["'“}/]|\[\s*(?:[{\]/]|null))/;
+
+const asName = (text: string): string => oneLine(text, MAX_NAME_LENGTH - 1);
+
+function readGroup(json: unknown, folder: string | undefined): Source {
+  const { name, forwards } = readGroupHeader(json);
+  const entries = forwards.map((value, index) => ({
+    what: labelOf(value, ['name', 'target'], index),
+    read: () => ({ ...readGroupEntry(value, folder), notes: [] }),
+  }));
+  return { format: 'fairlead', groupName: name, notes: [], entries };
+}
+
+function readSource(text: string, folder: string | undefined): Source {
+  const unfenced = text.replace(/^\s*```\w*|```\s*$/g, '');
+  if (JSON_START.test(unfenced)) {
+    const json = parseJson(unfenced);
+    const list: unknown[] = Array.isArray(json) ? json : [json];
+    if (isGroupFile(json)) return readGroup(json, folder);
+    if (isRecord(json) && isKubeForwarder(json)) return readKubeForwarder(json);
+    if (list.some(isKftrayEntry)) return readKftray(list);
+  } else {
+    const source = readKubectl(text);
+    if (source.entries.length > 0) return source;
+  }
+  throw new Failure(
+    'nothing-to-import',
+    'No forwards were found. Give a Fairlead group file, an export of kftray or Kube Forwarder, or "kubectl port-forward" commands.',
+  );
+}
+
+function shareAnAddress(one: ForwardSpec, other: ForwardSpec): boolean {
+  const expand = ({ addresses }: ForwardSpec): string[] =>
+    addresses.flatMap((address) => (address === 'localhost' ? ['127.0.0.1', '::1'] : [address]));
+  const wildcardOf = (ip: string): string => (ip.includes(':') ? '::' : '0.0.0.0');
+  return expand(one).some((a) => expand(other).some((b) => a === b || a === wildcardOf(b) || b === wildcardOf(a)));
+}
+
+/** Forwards by the local ports that they fix. */
+class PortUsers {
+  readonly #users = new Map<number | undefined, NamedSpec[]>();
+
+  add(forward: NamedSpec): void {
+    for (const port of forward.spec.ports.map(fixedLocalPort)) {
+      if (port && !this.#users.get(port)?.push(forward)) this.#users.set(port, [forward]);
+    }
+  }
+
+  clashes(spec: ForwardSpec): string[] {
+    return spec.ports.map(fixedLocalPort).flatMap((port) => {
+      const rival = this.#users.get(port)?.find((each) => shareAnAddress(each.spec, spec));
+      return rival ? [`"${rival.name}" uses local port ${port} too, so only one of them can run at a time.`] : [];
+    });
+  }
+}
+
+function admit({ name, spec, notes }: Candidate, existing: SavedForward[], planned: Candidate[]): Candidate {
+  checked(forwardSpec, { ...spec, context: spec.context || '-' });
+  checkAddresses(spec.addresses);
+  if (spec.context.includes('\uFFFD')) throw skip('Its context is not readable text. Save the file as UTF-8.');
+  const locals = spec.ports.flatMap((port) => fixedLocalPort(port) ?? []);
+  if (new Set(locals).size < locals.length) throw skip('It uses one local port twice.');
+  const twin = existing.find((each) => satisfies(each.spec, { ...spec, context: spec.context || each.spec.context }));
+  if (twin && spec.context) throw skip(`It is already saved as "${twin.name}".`);
+  const earlier = planned.find((each) => satisfies(each.spec, spec));
+  if (earlier) throw skip(`It repeats "${earlier.name}".`);
+
+  const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
+  const more = [
+    twin && `It is already saved as "${twin.name}" in ${twin.spec.context}, and is added only for another context.`,
+    exposed.length > 0 && `It listens beyond loopback: anyone who can reach ${exposed.join(' or ')} can use it.`,
+    spec.tls && `It serves TLS with ${spec.tls.cert}.`,
+  ];
+  return { name: asName(name) || spec.target.name, spec, notes: [...notes, ...more.flatMap((note) => note || [])] };
+}
+
+/** Works out what an import would add, from the content alone. It changes nothing and contacts no cluster. */
+export async function planImport(
+  input: { text: string } | { file: string },
+  existing: SavedForward[],
+): Promise<ImportPlan> {
+  if ('text' in input && input.text.length > MAX_SOURCE_BYTES) {
+    throw new Failure('too-large', 'The text is over the limit of 1 MiB. Paste only the forwards.');
+  }
+  const { format, groupName, notes, entries } =
+    'text' in input
+      ? readSource(input.text, undefined)
+      : readSource(await readSourceFile(input.file), path.dirname(input.file));
+  checkCount(entries.length);
+
+  const plan: ImportPlan = {
+    format,
+    ...(groupName && { groupName: asName(groupName) }),
+    forwards: [],
+    skipped: [],
+    notes,
+  };
+  const portUsers = new PortUsers();
+  for (const saved of existing) portUsers.add(saved);
+  for (const entry of entries) {
+    try {
+      const forward = admit(entry.read(), existing, plan.forwards);
+      forward.notes.push(...portUsers.clashes(forward.spec));
+      portUsers.add(forward);
+      plan.forwards.push(forward);
+    } catch (error) {
+      plan.skipped.push({ what: entry.what, reason: oneLine(redact(messageOf(error).slice(0, 2000))) });
+    }
+  }
+  return plan;
+}

@@ -1,0 +1,111 @@
+import type { Target } from '../../../shared/forward';
+import { isPortName, parsePortSpec, parseTarget } from '../../../shared/forward-syntax';
+import type { Result } from '../../../shared/problem';
+import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, readArguments, type Arguments } from './kubectl-flags';
+import { splitCommands, type ShellCommand, type Word } from './shell-words';
+import { nameField, OWN_KUBECONFIG, selectorTarget, skip, type Candidate, type Entry, type Source } from './source';
+
+const VERB = 'port-forward';
+
+function literal(word: Word, role: string): string {
+  if (!word.dynamic) return word.text;
+  throw skip(
+    `Its ${role} comes from a shell variable, a placeholder or another command. Write the value in its place.`,
+  );
+}
+
+function flagValue({ flags }: Arguments, name: string): string | undefined {
+  const last = flags.get(name)?.at(-1);
+  return last && literal(last, name);
+}
+
+/** `$(kubectl get pods -l SELECTOR …)`, which is how scripts forward by label. */
+function lookedUpTarget({ text, dynamic }: Word): Target | undefined {
+  const inner = dynamic && /^(?:pods?\/)?(?:\$\(|`)(.*)[)`]$/.exec(text)?.[1];
+  const [lookup, ...filters] = inner ? splitCommands(inner) : [];
+  if (!lookup?.args || filters.some(({ before }) => before[0]?.text !== 'head')) return undefined;
+  const args = readArguments(lookup.args);
+  const isPodList = /^get po(ds?)?$/.test(args.positionals.map((word) => word.text).join(' '));
+  const fields = flagValue(args, 'field-selector');
+  if (!isPodList || args.fault || (fields && !/^status\.phase==?Running$/.test(fields))) return undefined;
+  const selector = flagValue(args, 'selector');
+  return selector ? selectorTarget(selector) : undefined;
+}
+
+function flagNotes({ flags }: Arguments, before: Word[]): string[] {
+  const unused = [...CREDENTIAL_FLAGS, ...CONNECTION_FLAGS].filter((name) => flags.has(name));
+  const list = unused.map((name) => `--${name}`).join(', ');
+  return [
+    ...(flags.has('kubeconfig') || before.some(({ text }) => text.startsWith('KUBECONFIG=')) ? [OWN_KUBECONFIG] : []),
+    ...(list ? [`Not used or stored: ${list}. The cluster and the credentials come from your kubeconfig.`] : []),
+  ];
+}
+
+function readCommand({ before, fault }: ShellCommand, args: Arguments): Candidate {
+  if (fault === 'open-quote') throw skip('It has a quote that is never closed.');
+  if (args.fault) throw skip(args.fault);
+  const [, targetWord, ...portWords] = args.positionals;
+  if (!targetWord || portWords.length === 0) throw skip('It needs a target and a port, as in "svc/web 8080:80".');
+  const hasCredentials = CREDENTIAL_FLAGS.some((name) => args.flags.has(name));
+  const valueOf = <T>(result: Result<T>): T => {
+    if (result.ok) return result.value;
+    // The message quotes the word, which may be a stray part of a credential.
+    throw skip(hasCredentials ? 'Its target or one of its ports is not valid.' : result.error.message);
+  };
+  const target = lookedUpTarget(targetWord) ?? valueOf(parseTarget(literal(targetWord, 'target')));
+  const notes = flagNotes(args, before);
+
+  // In a message, a sentence may go on after the command, and its words would pass for port names.
+  const isWord = (index: number): boolean => /^[a-z]+[.,:!?]?$/i.test(portWords[index]?.text ?? '');
+  const proseAt = portWords.findIndex(
+    (_, index) => isWord(index) && isWord(index + 1) && /\d/.test(portWords[index - 1]?.text ?? ''),
+  );
+  if (proseAt > 0) notes.push('The words after its ports were taken for text, and left out.');
+  const portTexts = portWords.slice(0, proseAt > 0 ? proseAt : undefined).map((word) => literal(word, 'port'));
+  const ports = portTexts.map((text) => valueOf(parsePortSpec(text.replace(/(?<=\d)[.,]$/, ''))));
+  if (portTexts.slice(1).some(isPortName)) notes.push('A word after its first port was taken for the name of a port.');
+
+  const namespace = flagValue(args, 'namespace');
+  if (!namespace) notes.push('It names no namespace, so "default" is used.');
+  const addresses = args.flags.get('address')?.flatMap((word) => literal(word, 'address').split(','));
+  const spec = {
+    context: flagValue(args, 'context') ?? '',
+    namespace: nameField(namespace || 'default', 'namespace'),
+    target,
+    ports,
+    addresses: addresses?.map((address) => address.trim()) ?? ['localhost'],
+  };
+  return { name: target.name, spec, notes };
+}
+
+function entriesOf(command: ShellCommand): Entry[] {
+  // A line is never quoted, since it may hold a token.
+  const what = `Line ${command.line}`;
+  const refuse = (reason: string): Entry[] => [
+    {
+      what,
+      read() {
+        throw skip(reason);
+      },
+    },
+  ];
+  if (command.fault === 'comment') {
+    const isCommand = /\b(kubectl|oc|kc?) .{0,500}port-forward /.test(command.before[0]?.text ?? '');
+    return isCommand ? refuse('It is commented out. Remove the comment mark to import it.') : [];
+  }
+  const words = command.args ?? command.before;
+  const verbAt = words.findIndex(({ text }) => text === VERB);
+  if (verbAt < 0) return [];
+  const args = readArguments(words);
+  if (command.args && (args.fault || args.positionals[0]?.text === VERB)) {
+    return [{ what, read: () => readCommand(command, args) }];
+  }
+  const hasPort = words.slice(verbAt).some(({ text }) => /^[\d:]+$/.test(text));
+  return hasPort ? refuse('It does not begin with "kubectl port-forward". Write kubectl and its options out.') : [];
+}
+
+export const readKubectl = (text: string): Source => ({
+  format: 'kubectl',
+  notes: [],
+  entries: splitCommands(text).flatMap(entriesOf),
+});

@@ -1,0 +1,126 @@
+export interface Word {
+  text: string;
+  /** It holds a variable, a placeholder or a command's output, so `text` is not its value. */
+  dynamic: boolean;
+}
+
+export interface ShellCommand {
+  line: number;
+  /** What stands before the program, such as a prompt, `nohup` or a variable. */
+  before: Word[];
+  /** What follows kubectl or a stand-in for it. Absent when the command names none. */
+  args?: Word[];
+  /** Why it cannot be taken at its word. */
+  fault?: 'comment' | 'open-quote';
+}
+
+const PROGRAM = /(?:^|[\\/.@$])(?:kubectl|oc|kc?)(?:\.exe)?$/i;
+
+/** Tried in order at each position. One grammar serves sh, cmd and PowerShell, since a paste does not say which it is. */
+const TOKENS = [
+  // A terminal shows "> " before a continued line. Before a file's name it is a redirection.
+  ['continuation', /(?:\\|\^|(?<=\s)`)[ \t]*\n(?:>>? (?![/~.$]|nul\b|\S{1,200}\.(?:log|txt|out)\b))?/iy],
+  ['space', /[^\S\n]+/y],
+  ['comment', /(?:(?<!\S)#|(?<=^[ \t]{0,20})(?:@?rem |:: ))[^\n]*/imy],
+  ['dynamic', /\$\((?:[^()\n]|\([^()\n]{0,500}\)){0,2000}\)|\$\{[^}\n]{0,200}\}|\{\{[^}\n]{0,200}\}\}/y],
+  ['dynamic', /\$(?!kubectl )[\w@*(]|%\w{1,100}%|%[%~\d]|<[a-z][\w -]{0,100}(?<! )>/iy],
+  ['redirection', /(?:(?<!\S)[\d*]|&)?[<>]{1,3}(?:&[\d-])?/y],
+  ['end', /[\n;&|()]/y],
+  ['backtick', /`/y],
+  ['quote', /['"‘’‚“”„]/y],
+  // Before a letter it is a Windows path's.
+  ['escape', /\\[^\w\n]/y],
+  ['text', /[a-z-]+|[^]/iy],
+] as const;
+
+const QUOTED: [opening: string, body: RegExp][] = [
+  ["'", /'((?:[^'\n]|''){0,4096})'/y],
+  ['"', /"((?:[^"\\\n]|\\[^]){0,4096})"/y],
+  ['‘’‚', /.([^‘’'\n]{0,4096})[‘’']/y],
+  ['“”„', /.([^“”"\n]{0,4096})[“”"]/y],
+  ['`', /(`[^`\n]{1,4096}`)/y],
+];
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+function tokenAt(text: string, at: number): [kind: (typeof TOKENS)[number][0], token: string] {
+  for (const [kind, pattern] of TOKENS) {
+    const match = matchAt(pattern, text, at);
+    if (match) return [kind, match[0]];
+  }
+  return ['end', '\n'];
+}
+
+function quotedAt(text: string, at: number): (Word & { raw: string }) | undefined {
+  const mark = text.charAt(at);
+  const pattern = QUOTED.find(([opening]) => opening.includes(mark))?.[1];
+  const [raw, body = ''] = (pattern && matchAt(pattern, text, at)) ?? [];
+  if (!raw) return undefined;
+  if ("'‘’‚".includes(mark)) return { raw, text: body.replaceAll("''", "'"), dynamic: false };
+  const dynamic = /\$[\w{(@*]|%\w{1,100}%|`|\{\{/.test(body.replace(/\\[^]/g, ''));
+  return { raw, text: body.replace(/\\(["\\$`])|\\\n/g, '$1'), dynamic };
+}
+
+/** Splits a script, or a chat message, into commands. Nothing is run or expanded. */
+export function splitCommands(script: string): ShellCommand[] {
+  const text = script.replace(/\r\n?/g, '\n').replace(/[\u200B\u2060\uFEFF]/g, '');
+  const commands: ShellCommand[] = [];
+  let line = 1;
+  let command: ShellCommand = { line, before: [] };
+  let word: Word | undefined;
+  let redirected = false;
+
+  const append = (part: string, dynamic = false): void => {
+    word = { text: (word?.text ?? '') + part, dynamic: dynamic || Boolean(word?.dynamic) };
+  };
+  const endWord = (): void => {
+    if (!word) return;
+    if (redirected) redirected = false;
+    else if (command.args) command.args.push(word);
+    else if (PROGRAM.test(word.text)) command.args = [];
+    else command.before.push(word);
+    word = undefined;
+  };
+  const endCommand = (): void => {
+    endWord();
+    if (command.args || command.before.length > 0) commands.push(command);
+    command = { line, before: [] };
+    redirected = false;
+  };
+
+  for (let at = 0; at < text.length;) {
+    const [kind, matched] = tokenAt(text, at);
+    let token = matched;
+    if (token.includes('\n')) line++;
+    // Before the program, quotes are those of prose or of `sh -c`, and the command may stand inside them.
+    const isInside = command.args !== undefined;
+    if (kind === 'quote' || kind === 'backtick') {
+      const isClosing = kind === 'backtick' && word !== undefined && !/[/=]$/.test(word.text);
+      const quoted = isInside && !isClosing ? quotedAt(text, at) : undefined;
+      if (quoted) {
+        append(quoted.text, quoted.dynamic);
+        token = quoted.raw;
+        line += token.split('\n').length - 1;
+      } else if (!isInside) endWord();
+      else {
+        if (kind === 'quote' && !word && /\w/.test(text.charAt(at + 1))) command.fault = 'open-quote';
+        endCommand();
+      }
+    } else if (kind === 'comment') {
+      endCommand();
+      commands.push({ line, before: [{ text: token, dynamic: false }], fault: 'comment' });
+    } else if (kind === 'redirection') {
+      endWord();
+      redirected = command.args !== undefined && !/&[\d-]$/.test(token);
+    } else if (kind === 'end') endCommand();
+    else if (kind === 'space') endWord();
+    else if (kind === 'escape') append(token.slice(1));
+    else if (kind !== 'continuation') append(token, kind === 'dynamic');
+    at += token.length;
+  }
+  endCommand();
+  return commands;
+}
