@@ -14,6 +14,21 @@ export type DemoStatus =
   | { phase: 'running'; certificateId: string }
   | { phase: 'failed'; problem: Problem };
 
+/** In the order of the sidebar and of their shortcuts. */
+export const SCREEN_NAMES = ['Forwards', 'Certificates', 'Kustomize'] as const;
+export type ScreenName = (typeof SCREEN_NAMES)[number];
+
+/** What a menu, the tray, a notification or the close button asks the page to show. */
+export type WindowRequest =
+  | { kind: 'palette' }
+  | { kind: 'import' }
+  | { kind: 'screen'; screen: ScreenName }
+  | { kind: 'certificate'; id: string }
+  | { kind: 'problem'; problem: Problem }
+  | { kind: 'closing'; platform: string }
+  /** The window was closed again while it was explaining that. */
+  | { kind: 'closed' };
+
 /** State that crosses to the window whole, whenever it changes. */
 export interface Values {
   launchMode: LaunchMode;
@@ -21,8 +36,7 @@ export interface Values {
   kubeconfig: KubeconfigState;
   catalog: CatalogState;
   settingsProblem: Problem | null;
-  /** The entry whose notification was last clicked. */
-  clickedAlert: { id: string } | null;
+  windowRequest: WindowRequest | null;
   preview: PreviewState;
   recentSources: string[];
   saved: SavedState;
@@ -47,7 +61,7 @@ export const INITIAL_STATE: AppState = {
   kubeconfig: { loaded: false, paths: [], contexts: [], problems: [] },
   catalog: { scope: null, status: { phase: 'idle' }, namespaces: null },
   settingsProblem: null,
-  clickedAlert: null,
+  windowRequest: null,
   preview: { run: 0, status: { phase: 'idle' }, objects: [], suggestions: [], warnings: [], refs: [] },
   recentSources: [],
   saved: { groups: [], forwards: [] },

@@ -3,6 +3,8 @@ import { certEndpoint } from './cert-schemas';
 import type { AddedCertificates } from './certs';
 import type { DiffLine, ShownText } from './kustomize';
 import type { Result } from './problem';
+import type { ImportPlan } from './saved';
+import { importChoice, savedDraft, savedName } from './saved-schemas';
 import { filePath, forwardSpec, objectName, scope, webUrl } from './schemas';
 import type { StatePatch } from './state-patch';
 
@@ -24,6 +26,9 @@ export const COMMANDS = {
   'state.sync': { input: nothing, output: nothing },
 
   'desktop.copy': { input: z.strictObject({ text: z.string().max(65_536) }), output: nothing },
+  /** What the user chose on being told that closing the window keeps the forwards running. */
+  'desktop.answerClosing': { input: z.strictObject({ choice: z.enum(['hide', 'quit', 'stay']) }), output: nothing },
+  'desktop.logError': { input: z.strictObject({ text: z.string().max(16_384) }), output: nothing },
   'desktop.openLink': { input: z.strictObject({ url: webUrl }), output: nothing },
   /** Opens the system's picker. Answers with no paths if the user cancels. */
   'desktop.pickPaths': {
@@ -39,12 +44,36 @@ export const COMMANDS = {
   'forward.start': { input: forwardSpec, output: z.string() },
   'forward.stop': { input: forwardId, output: nothing },
   'forward.retry': { input: forwardId, output: nothing },
+  /** Copies its `kubectl port-forward` command, quoted for this system's shell. */
+  'forward.copyCommand': { input: forwardId, output: nothing },
 
   /** Starting a forward to the demo context starts the demo cluster too. */
   'saved.start': { input: savedId, output: nothing },
   'saved.stop': { input: savedId, output: nothing },
   'saved.startGroup': { input: savedId, output: nothing },
   'saved.stopGroup': { input: savedId, output: nothing },
+  /** Saves a running forward, and answers with the saved one's id. */
+  'saved.save': { input: z.strictObject({ draft: savedDraft, runningId: forwardId.shape.id }), output: z.string() },
+  /** A group of that name is made if need be. An empty name means no group. */
+  'saved.edit': {
+    input: savedId.extend({ draft: savedDraft, groupName: savedName.or(z.literal('')) }),
+    output: nothing,
+  },
+  'saved.rename': { input: savedId.extend({ name: savedName }), output: nothing },
+  'saved.remove': { input: savedId, output: nothing },
+  'saved.undoDelete': { input: nothing, output: nothing },
+  'saved.copyCommand': { input: savedId, output: nothing },
+  'saved.renameGroup': { input: savedId.extend({ name: savedName }), output: nothing },
+  'saved.removeGroup': { input: savedId, output: nothing },
+  /** Asks where to write it. */
+  'saved.exportGroup': { input: savedId, output: nothing },
+  /** A file is read in the main process, since it may hold a kubeconfig. Only the plan crosses. */
+  'saved.planImport': {
+    input: z.union([z.strictObject({ text: z.string() }), z.strictObject({ file: filePath })]),
+    output: z.custom<{ id: string; plan: ImportPlan }>(),
+  },
+  /** Adds the latest plan, by its id. Answers with the id of the last forward added. */
+  'saved.addImported': { input: savedId.extend({ choice: importChoice }), output: z.string().optional() },
 
   /** Takes files, and folders to scan. */
   'certs.add': { input: z.strictObject({ paths: z.array(filePath).max(5000) }), output: z.custom<AddedCertificates>() },

@@ -1,5 +1,5 @@
-import { Notification, type BrowserWindow } from 'electron';
-import { Emitter } from '../base/emitter';
+import { Notification } from 'electron';
+import type { MainWindow } from './main-window';
 
 /** Linux notification servers read the body as markup, and a certificate's name is anyone's text. */
 const asPlainText = (text: string): string =>
@@ -7,19 +7,16 @@ const asPlainText = (text: string): string =>
 
 /** Shows alerts on the desktop. A click brings the window forward and tells it which entry to show. */
 export class AlertNotifier {
-  readonly #changed = new Emitter();
-  readonly onChange = this.#changed.on;
-  clicked: { id: string } | null = null;
   /** The latest for each entry. A notification that is garbage-collected no longer reports its click. */
   readonly #shown = new Map<string, Notification>();
 
-  constructor(private readonly window: BrowserWindow) {}
+  constructor(private readonly window: MainWindow) {}
 
   show({ id, title, body }: { id: string; title: string; body: string }): void {
     if (!Notification.isSupported()) return;
     this.#shown.get(id)?.close();
     const notification = new Notification({ title, body: asPlainText(body) });
-    notification.on('click', () => this.#open(id));
+    notification.on('click', () => this.window.ask({ kind: 'certificate', id }));
     this.#shown.set(id, notification);
     notification.show();
   }
@@ -27,13 +24,5 @@ export class AlertNotifier {
   close(): void {
     for (const notification of this.#shown.values()) notification.close();
     this.#shown.clear();
-  }
-
-  #open(id: string): void {
-    if (this.window.isDestroyed()) return;
-    if (this.window.isMinimized()) this.window.restore();
-    this.window.show();
-    this.clicked = { id };
-    this.#changed.emit();
   }
 }

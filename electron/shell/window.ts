@@ -1,4 +1,6 @@
-import { app, BrowserWindow, Menu, nativeTheme, session } from 'electron';
+import { app, BrowserWindow, nativeImage, nativeTheme, screen, session, type Rectangle } from 'electron';
+import icon from '../../assets/window.png?inline';
+import { MIN_SIZE, placeWindow } from './placement';
 
 /** Applies to every page that the app ever makes. */
 export function lockDownPages(): void {
@@ -13,27 +15,23 @@ export function lockDownPages(): void {
   });
 }
 
-export function setMenu(): void {
-  Menu.setApplicationMenu(
-    Menu.buildFromTemplate([
-      { role: process.platform === 'darwin' ? 'appMenu' : 'fileMenu' },
-      { role: 'editMenu' },
-      { role: 'viewMenu' },
-      { role: 'windowMenu' },
-    ]),
-  );
-}
-
-export function createWindow(preload: string): BrowserWindow {
+export function createWindow(preload: string, remembered: Rectangle | undefined): BrowserWindow {
+  const areas = screen.getAllDisplays().map(({ workArea }) => workArea);
   return new BrowserWindow({
     title: 'Fairlead',
-    width: 1120,
-    height: 740,
-    minWidth: 760,
-    minHeight: 480,
-    autoHideMenuBar: true,
+    icon: nativeImage.createFromDataURL(icon),
+    ...placeWindow(remembered, screen.getPrimaryDisplay().workArea, areas),
+    minWidth: MIN_SIZE.width,
+    minHeight: MIN_SIZE.height,
     // The page's own background, so that nothing flashes before it is drawn.
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#17191d' : '#ffffff',
-    webPreferences: { preload, contextIsolation: true, sandbox: true, nodeIntegration: false, spellcheck: false },
+    webPreferences: {
+      preload,
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      spellcheck: false,
+      devTools: !app.isPackaged,
+    },
   });
 }

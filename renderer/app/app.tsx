@@ -1,11 +1,15 @@
 import './app.css';
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { PaletteOutcome } from '../palette/outcome';
+import { Palette } from '../palette/palette';
 import { useCommandFailure } from '../state/commands';
 import { useNavigation } from '../state/navigation';
 import { useApp } from '../state/store';
 import { IconButton } from '../ui/button';
 import { Notice } from '../ui/notice';
+import { ClosingDialog } from './closing-dialog';
+import { PALETTE_COMMANDS } from './palette-commands';
 import { SCREENS } from './screens';
 import { Sidebar } from './sidebar';
 
@@ -32,8 +36,13 @@ export function App(): ReactNode {
         <h1 className="visually-hidden">{screen.title}</h1>
         {settingsProblem && <Notice tone="pending">{settingsProblem.message}</Notice>}
         <screen.view />
-        <CommandFailure />
+        <div className="toasts">
+          <PaletteOutcome />
+          <CommandFailure />
+        </div>
       </main>
+      <Palette commands={PALETTE_COMMANDS} />
+      <ClosingDialog />
     </div>
   );
 }

@@ -1,11 +1,11 @@
 import { ArrowLeftRight, Layers, ShieldCheck, type LucideIcon } from 'lucide-react';
 import type { ComponentType } from 'react';
+import type { ScreenName } from '../../shared/app-state';
 import { CertificatesScreen } from '../certificates/certificates-screen';
 import { TroubleBadge } from '../certificates/trouble-badge';
 import { ForwardCount } from '../forwards/forward-list';
 import { ForwardsScreen } from '../forwards/forwards-screen';
 import { KustomizeScreen } from '../kustomize/kustomize-screen';
-import type { ScreenName } from '../state/navigation';
 
 export interface Screen {
   title: ScreenName;

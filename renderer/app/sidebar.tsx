@@ -1,11 +1,14 @@
-import { Anchor } from 'lucide-react';
+import { Search } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
+import icon from '../../assets/icon.svg';
 import { DEMO_CONTEXT, type CatalogStatus } from '../../shared/cluster';
+import { openPalette } from '../palette/palette-state';
 import { showScreen } from '../state/navigation';
 import { useApp } from '../state/store';
 import { contextLabel } from '../ui/format';
 import { Status, type Tone } from '../ui/status';
+import { shortcutLabel } from './keys';
 import { SCREENS, type Screen } from './screens';
 
 const CONNECTION: Record<CatalogStatus['phase'], [Tone, string]> = {
@@ -34,7 +37,7 @@ export function Sidebar({ current }: { current: Screen }): ReactNode {
   return (
     <aside className="sidebar">
       <div className="brand">
-        <Anchor aria-hidden /> Fairlead
+        <img src={icon} alt="" width={26} height={26} draggable={false} /> Fairlead
       </div>
       <nav aria-label="Screens">
         {SCREENS.map((screen) => (
@@ -50,6 +53,9 @@ export function Sidebar({ current }: { current: Screen }): ReactNode {
           </Button>
         ))}
       </nav>
+      <Button className="nav-item palette-button" aria-label={`Commands (${shortcutLabel('K')})`} onPress={openPalette}>
+        <Search aria-hidden /> Commands <kbd>{shortcutLabel('K')}</kbd>
+      </Button>
       <Connection />
     </aside>
   );

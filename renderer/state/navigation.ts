@@ -1,6 +1,5 @@
 import { create } from 'zustand';
-
-export type ScreenName = 'Forwards' | 'Certificates' | 'Kustomize';
+import type { ScreenName } from '../../shared/app-state';
 
 interface Navigation {
   screen: ScreenName;

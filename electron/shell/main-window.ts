@@ -1,0 +1,126 @@
+import { app, type BrowserWindow } from 'electron';
+import { isDeepStrictEqual } from 'node:util';
+import type { WindowRequest } from '../../shared/app-state';
+import { Emitter } from '../base/emitter';
+import { messageOf, toProblem } from '../base/failure';
+import { PAGE_URL } from './app-protocol';
+import type { Engines } from './engines';
+import type { LogFile } from './log/log-file';
+import { createWindow } from './window';
+
+const REMEMBER_AFTER_MS = 500;
+/** A page that crashes again within this time waits longer for each reload. */
+const CRASH_MEMORY_MS = 60_000;
+
+/** The one window. Closing only hides it, so it lasts as long as the app does. */
+export class MainWindow {
+  readonly #changed = new Emitter();
+  readonly onChange = this.#changed.on;
+  readonly native: BrowserWindow;
+  /** The last thing that the page was asked to show. */
+  request: WindowRequest | null = null;
+  #explaining = false;
+  #crashes: number[] = [];
+  #rememberTimer: NodeJS.Timeout | undefined;
+  #reloadTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    preload: string,
+    private readonly engines: Pick<Engines, 'settings' | 'forwards'>,
+    private readonly log: LogFile,
+  ) {
+    const remembered = engines.settings.value.window;
+    const native = (this.native = createWindow(preload, remembered));
+    if (remembered?.maximized) native.maximize();
+    const rememberSoon = (): void => {
+      clearTimeout(this.#rememberTimer);
+      this.#rememberTimer = setTimeout(() => this.#remember(), REMEMBER_AFTER_MS);
+    };
+    native.on('resize', rememberSoon).on('move', rememberSoon);
+    native.on('maximize', rememberSoon).on('unmaximize', rememberSoon);
+    native.on('close', (event) => {
+      event.preventDefault();
+      this.#onClose();
+    });
+    native.webContents.on('render-process-gone', (_event, { reason }) => this.#onCrash(reason));
+  }
+
+  /** A load that a reload or a quit cuts short fails too, and is no reason to stop the forwards. */
+  load(): Promise<void> {
+    return this.native.loadURL(PAGE_URL).catch((error: unknown) => this.log.write('error', 'window', messageOf(error)));
+  }
+
+  show(): void {
+    if (this.native.isDestroyed()) return;
+    if (this.native.isMinimized()) this.native.restore();
+    this.native.show();
+  }
+
+  ask(request: WindowRequest): void {
+    this.show();
+    // A new object each time, so that the same request twice is still a change.
+    this.request = { ...request };
+    this.#changed.emit();
+  }
+
+  /** Shows the failure of something that was started outside the page, as from a menu. */
+  report(error: unknown): void {
+    this.log.write('error', 'app', messageOf(error));
+    this.ask({ kind: 'problem', problem: toProblem(error) });
+  }
+
+  answerClosing(choice: 'hide' | 'stay'): void {
+    this.#explaining = false;
+    if (choice === 'stay') return;
+    this.engines.settings.update({ desktop: { toldAboutClosing: true } });
+    this.#hide();
+  }
+
+  /** For quitting. */
+  close(): void {
+    clearTimeout(this.#reloadTimer);
+    if (this.native.isDestroyed()) return;
+    this.#remember();
+    this.native.hide();
+  }
+
+  #onClose(): void {
+    const { forwards, settings } = this.engines;
+    const running = forwards.states().length > 0;
+    // Linux may have no tray, and there is no asking. An unseen app with nothing to do would only be forgotten.
+    if (!running && process.platform === 'linux') return app.quit();
+    if (!running || settings.value.desktop?.toldAboutClosing) return this.#hide();
+    // A second close goes through, so that a page that hangs cannot hold the window open.
+    if (this.#explaining) {
+      this.ask({ kind: 'closed' });
+      return this.answerClosing('hide');
+    }
+    this.#explaining = true;
+    this.ask({ kind: 'closing', platform: process.platform });
+  }
+
+  #hide(): void {
+    this.#remember();
+    if (!this.native.isFullScreen()) return this.native.hide();
+    // macOS would leave a black screen behind.
+    this.native.once('leave-full-screen', () => this.native.hide());
+    this.native.setFullScreen(false);
+  }
+
+  #remember(): void {
+    clearTimeout(this.#rememberTimer);
+    const { native, engines } = this;
+    if (native.isDestroyed() || !native.isVisible() || native.isMinimized() || native.isFullScreen()) return;
+    const window = { ...native.getNormalBounds(), maximized: native.isMaximized() };
+    if (!isDeepStrictEqual(window, engines.settings.value.window)) engines.settings.update({ window });
+  }
+
+  #onCrash(reason: string): void {
+    this.log.write('error', 'window', `The page ended (${reason}) and will be loaded again.`);
+    const now = Date.now();
+    this.#crashes = [...this.#crashes.filter((at) => now - at < CRASH_MEMORY_MS), now];
+    this.#explaining = false;
+    clearTimeout(this.#reloadTimer);
+    this.#reloadTimer = setTimeout(() => void this.load(), 100 * 2 ** this.#crashes.length);
+  }
+}

@@ -1,0 +1,81 @@
+import { app, Menu, Tray, type MenuItemConstructorOptions } from 'electron';
+import { isDeepStrictEqual } from 'node:util';
+import type { Unsubscribe } from '../../base/emitter';
+import type { Engines } from '../engines';
+import type { MainWindow } from '../main-window';
+import { trayImage } from './images';
+import { trayView, type Toggle, type TrayView } from './view';
+
+/** Byte counts change many times a second, and none of that shows here. */
+const GATHER_MS = 200;
+const SEPARATOR: MenuItemConstructorOptions = { type: 'separator' };
+
+/** The tray icon: the forwards' health at a glance, and a menu that starts and stops them. */
+export class StatusTray {
+  readonly #tray = new Tray(trayImage('idle'));
+  readonly #subscriptions: Unsubscribe[];
+  #shown: TrayView | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly engines: Engines,
+    private readonly window: MainWindow,
+  ) {
+    const schedule = (): void => void (this.#timer ??= setTimeout(() => this.#draw(), GATHER_MS));
+    this.#subscriptions = [engines.forwards.onChange(schedule), engines.saved.onChange(schedule)];
+    // On macOS a click opens the menu.
+    if (process.platform !== 'darwin') this.#tray.on('click', () => window.show());
+    this.#draw();
+  }
+
+  close(): void {
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
+    clearTimeout(this.#timer);
+    this.#tray.destroy();
+  }
+
+  #draw(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const view = trayView(this.engines.forwards.states(), this.engines.saved.state);
+    // Replacing a menu closes it under the pointer.
+    if (this.#tray.isDestroyed() || isDeepStrictEqual(view, this.#shown)) return;
+    if (view.health !== this.#shown?.health) this.#tray.setImage(trayImage(view.health));
+    this.#shown = view;
+    this.#tray.setToolTip(`Fairlead. ${view.summary}`);
+    const toggles = [
+      ...view.groups.map(({ label, toggles }) => ({ label, submenu: toggles.map((each) => this.#item(each)) })),
+      ...view.loose.map((each) => this.#item(each)),
+    ];
+    this.#tray.setContextMenu(
+      Menu.buildFromTemplate([
+        { label: view.summary, enabled: false },
+        ...(toggles.length > 0 ? [SEPARATOR, ...toggles] : []),
+        SEPARATOR,
+        { label: 'Show Fairlead', click: () => this.window.show() },
+        { label: 'Quit Fairlead', click: () => app.quit() },
+      ]),
+    );
+  }
+
+  #item(toggle: Toggle): MenuItemConstructorOptions {
+    const click = (): void => {
+      void this.#flip(toggle)
+        .catch((error: unknown) => this.window.report(error))
+        .finally(() => {
+          // The menu ticks its own box, even where nothing came of the click.
+          this.#shown = undefined;
+          this.#draw();
+        });
+    };
+    const { kind, label, on } = toggle;
+    return kind === 'group' ? { label, click } : { label, click, type: 'checkbox', checked: on };
+  }
+
+  async #flip({ kind, id, on }: Toggle): Promise<unknown> {
+    const { forwards, saved } = this.engines;
+    if (kind === 'unsaved') return forwards.stop(id);
+    if (kind === 'group') return on ? saved.stopGroup(id) : saved.startGroup(id);
+    return on ? saved.stop(id) : saved.start(id);
+  }
+}

@@ -1,0 +1,58 @@
+import { SCREEN_NAMES, type WindowRequest } from '../../shared/app-state';
+import { closePalette, openPalette } from '../palette/palette-state';
+import { openImport } from '../saved/import-dialog';
+import { useCommandFailure } from '../state/commands';
+import { showCertificate, showScreen } from '../state/navigation';
+import { followState } from '../state/store';
+import { dropClosingDialog, explainClosing } from './closing-dialog';
+import { IS_MAC } from './keys';
+
+function follow(request: WindowRequest): void {
+  if (request.kind !== 'palette') closePalette();
+  // An open form would be lost with its screen, or hide what was asked for.
+  const busy = document.querySelector('[role=dialog]:not(.palette)') !== null;
+  switch (request.kind) {
+    case 'closing':
+      return explainClosing(request.platform);
+    case 'closed':
+      return dropClosingDialog();
+    case 'problem':
+      return useCommandFailure.setState({ problem: request.problem });
+    case 'certificate':
+      return busy ? undefined : showCertificate(request.id);
+    case 'screen':
+      return busy ? undefined : showScreen(request.screen);
+    case 'palette':
+      return busy ? undefined : openPalette();
+    case 'import':
+      return busy ? undefined : openImport();
+  }
+}
+
+/** The menu has these keys too, but some desktops take the menu bar away. Digits go by place, for AZERTY's sake. */
+function shortcutOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }: KeyboardEvent): WindowRequest | undefined {
+  const held = IS_MAC ? metaKey : ctrlKey;
+  if (!held || altKey || shiftKey) return undefined;
+  if (key.toLowerCase() === 'k') return { kind: 'palette' };
+  const screen = SCREEN_NAMES.find((_name, index) => code === `Digit${index + 1}`);
+  return screen && { kind: 'screen', screen };
+}
+
+function logError(error: unknown): void {
+  const text = (error instanceof Error && error.stack) || String(error);
+  void window.fairlead.invoke('desktop.logError', { text: text.slice(0, 16_384) });
+}
+
+/** Ties the page to the main process: its state, its menus and its log. */
+export function joinDesktop(): void {
+  followState(follow);
+  const onKey = (event: KeyboardEvent): void => {
+    const request = shortcutOf(event);
+    if (!request) return;
+    event.preventDefault();
+    follow(request);
+  };
+  window.addEventListener('keydown', onKey, true);
+  window.addEventListener('error', (event) => logError(event.error ?? event.message));
+  window.addEventListener('unhandledrejection', (event) => logError(event.reason));
+}
