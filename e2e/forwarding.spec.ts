@@ -1,6 +1,7 @@
 import { website } from '../electron/demo/samples/apps';
 import { expect, test } from './testing/fixtures';
 import { freePort, holdPort, isListening, podNameAt } from './testing/net';
+import { choose, clipboardOf } from './testing/saved';
 
 const WEB = 'service web port 80';
 
@@ -12,14 +13,20 @@ test('one click reaches the pod, and Stop frees the port', async ({ app }) => {
   expect(pod).toMatch(/^web-/);
   await expect(row).toContainText(`${pod}:8080 · WebSocket`);
   await expect(row.getByTitle('Received')).toHaveText(/[1-9]\d* B/);
+  await expect(row.getByRole('img', { name: /^Traffic in the last 30 s: up to [1-9]/ })).toBeVisible();
 
   await app.button(`Copy localhost:${port}`).click();
-  await expect.poll(() => app.electron.evaluate(({ clipboard }) => clipboard.readText())).toBe(`localhost:${port}`);
+  await expect.poll(() => clipboardOf(app)).toBe(`localhost:${port}`);
   await app.button('Open in browser').click();
   await expect.poll(links).toEqual([`http://localhost:${port}/`]);
 
-  await app.button('Stop').click();
+  await choose(app, WEB, 'Copy as kubectl command');
+  await expect.poll(() => clipboardOf(app)).toContain(`--context staging -n default service/web ${port}:80`);
+
+  await app.forward('service api port 80');
+  await row.getByRole('button', { name: 'Stop' }).press('Enter');
   await expect(row).toBeHidden();
+  await expect(app.button('More for service api port 80')).toBeFocused();
   await expect.poll(() => isListening(port)).toBe(false);
   await expect(app.port(WEB)).toBeVisible();
 });

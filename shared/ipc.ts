@@ -54,10 +54,10 @@ export const COMMANDS = {
   'saved.stopGroup': { input: savedId, output: nothing },
   /** Saves a running forward, and answers with the saved one's id. */
   'saved.save': { input: z.strictObject({ draft: savedDraft, runningId: forwardId.shape.id }), output: z.string() },
-  /** A group of that name is made if need be. An empty name means no group. */
+  /** A group of that name is made if need be. An empty name means no group. Answers with the group's id. */
   'saved.edit': {
     input: savedId.extend({ draft: savedDraft, groupName: savedName.or(z.literal('')) }),
-    output: nothing,
+    output: z.string().optional(),
   },
   'saved.rename': { input: savedId.extend({ name: savedName }), output: nothing },
   'saved.remove': { input: savedId, output: nothing },

@@ -7,10 +7,12 @@ import type { Catalog } from '../cluster/catalog';
 import type { Clusters } from '../cluster/clusters';
 import type { Forwards } from '../forward/forwards';
 import type { Previews } from '../remote/preview/previews';
+import type { SavedForwards } from '../settings/saved-forwards';
 import type { SettingsStore } from '../settings/settings-store';
 import type { DemoHost } from './demo-host';
 import type { ExampleHost } from './example-host';
 import { openDemo } from './handlers/demo';
+import { startSavedAtLaunch } from './start-saved';
 import type { StateFeed } from './state-feed';
 
 export interface Engines {
@@ -23,6 +25,7 @@ export interface Engines {
   clusters: Clusters;
   catalog: Catalog;
   forwards: Forwards;
+  saved: SavedForwards;
   demo: DemoHost;
   previews: Previews;
   examples: ExampleHost;
@@ -38,6 +41,7 @@ export function publishEngines(feed: StateFeed, engines: Engines): void {
   feed.value('catalog', catalog, () => catalog.state);
   feed.collection('resources', catalog, () => catalog.resources.values());
   feed.collection('forwards', forwards, () => forwards.states());
+  feed.value('saved', engines.saved, () => engines.saved.state);
   feed.collection('certificates', certificates, () => certificates.entries());
   feed.value('preview', previews, () => previews.state);
   feed.collection('references', previews, () => previews.nodes());
@@ -56,7 +60,7 @@ export async function startEngines(engines: Engines, launchMode: LaunchMode): Pr
   forwards.onChange(() => added.forwardsChanged());
   if (launchMode !== 'normal') {
     await Promise.all([clusters.reload(), openDemo(engines)]);
-    return;
+    return startSavedAtLaunch(engines, launchMode);
   }
   // On every change, since a first kubeconfig may arrive while the window is open.
   clusters.onChange(() => {
@@ -64,11 +68,13 @@ export async function startEngines(engines: Engines, launchMode: LaunchMode): Pr
     if (scope && !catalog.state.scope) catalog.setScope(scope);
   });
   await clusters.reload();
+  return startSavedAtLaunch(engines, launchMode);
 }
 
 export async function closeEngines(engines: Engines): Promise<void> {
   const { settings, hub, certificates, added, watchedClusters, catalog, forwards, demo } = engines;
   added.close();
+  engines.saved.close();
   catalog.close();
   await Promise.all([settings.flush(), forwards.close(), engines.previews.close(), engines.examples.close()]);
   watchedClusters.close();

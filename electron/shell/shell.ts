@@ -14,6 +14,7 @@ import { demoHandlers, openDemo } from './handlers/demo';
 import { desktopHandlers } from './handlers/desktop';
 import { forwardHandlers } from './handlers/forward';
 import { kustomizeHandlers } from './handlers/kustomize';
+import { savedHandlers } from './handlers/saved';
 import { onSecondLaunch } from './instance';
 import { serveCommands } from './ipc';
 import { LogFile } from './log/log-file';
@@ -50,6 +51,7 @@ function openWindow(launchMode: LaunchMode, engines: Engines, log: LogFile, own:
     ...certHandlers(engines),
     ...clusterHandlers(engines),
     ...forwardHandlers(engines),
+    ...savedHandlers(engines, window.native),
     ...kustomizeHandlers(engines, window.native),
     ...demoHandlers(engines),
   });

@@ -1,5 +1,15 @@
 import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
-import { useEffect, useImperativeHandle, useRef, useState, type KeyboardEvent, type ReactNode, type Ref } from 'react';
+import {
+  useCallback,
+  useEffect,
+  useImperativeHandle,
+  useMemo,
+  useRef,
+  useState,
+  type KeyboardEvent,
+  type ReactNode,
+  type Ref,
+} from 'react';
 import { flushSync } from 'react-dom';
 import type { Resource, Scope } from '../../shared/cluster';
 import type { CatalogRow } from './catalog-rows';
@@ -34,17 +44,23 @@ export function CatalogList({ scope, query, rows, ref }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const [currentId, setCurrentId] = useState<string>();
   const [optionsFor, setOptionsFor] = useState<Resource>();
-  const current = Math.max(
-    1,
-    rows.findIndex(({ id }) => id === currentId),
+  const current = useMemo(
+    () =>
+      Math.max(
+        1,
+        rows.findIndex(({ id }) => id === currentId),
+      ),
+    [rows, currentId],
   );
+  // With a new function the virtualizer would place every row again, on each frame of a scroll.
+  const getItemKey = useCallback((index: number) => rows[index]?.id ?? index, [rows]);
   // oxlint-disable-next-line react/incompatible-library -- the virtualizer never leaves this component
   const virtualizer = useVirtualizer({
     count: rows.length,
     getScrollElement: () => scroller.current,
-    getItemKey: (index) => rows[index]?.id ?? index,
+    getItemKey,
     estimateSize: () => ROW_HEIGHT,
-    overscan: 8,
+    overscan: 4,
     // The current row stays in the page when scrolled away, or it would lose the focus.
     rangeExtractor: (range) => [...new Set([...defaultRangeExtractor(range), current])].toSorted((a, b) => a - b),
   });

@@ -1,5 +1,5 @@
 import { Inbox, SearchX } from 'lucide-react';
-import { useDeferredValue, useMemo, type ReactNode, type Ref } from 'react';
+import { useDeferredValue, useMemo, useState, type ReactNode, type Ref } from 'react';
 import type { Scope } from '../../shared/cluster';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
@@ -8,7 +8,7 @@ import { contextLabel } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { Placeholder } from '../ui/placeholder';
 import { CatalogList, type CatalogHandle } from './catalog-list';
-import { catalogRows, KIND_LABELS, sortResources } from './catalog-rows';
+import { catalogRows, KIND_LABELS, resourceSorter } from './catalog-rows';
 
 const retryButton = <Button onPress={() => send('catalog.retry', undefined)}>Retry now</Button>;
 
@@ -50,11 +50,12 @@ function CatalogNotice({ hasRows }: { hasRows: boolean }): ReactNode {
       </Notice>
     );
   }
-  if (status.phase !== 'live' || !status.unlisted[0]) return null;
+  // A kind that the server does not have hides nothing.
+  const unlisted = status.phase === 'live' ? status.unlisted.filter(({ problem }) => problem.httpStatus !== 404) : [];
+  if (!unlisted[0]) return null;
   return (
     <Notice tone="neutral">
-      Not listed: {status.unlisted.map(({ kind }) => `${KIND_LABELS[kind]}s`).join(', ')}.{' '}
-      {status.unlisted[0].problem.message}
+      Not listed: {unlisted.map(({ kind }) => `${KIND_LABELS[kind]}s`).join(', ')}. {unlisted[0].problem.message}
     </Notice>
   );
 }
@@ -70,7 +71,8 @@ export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): Rea
   const resources = useApp((state) => state.resources);
   const shownQuery = useDeferredValue(query);
   const allNamespaces = scope.namespace === null;
-  const sorted = useMemo(() => sortResources(resources.values()), [resources]);
+  const [sort] = useState(resourceSorter);
+  const sorted = useMemo(() => sort(resources), [sort, resources]);
   const rows = useMemo(() => catalogRows(sorted, shownQuery, allNamespaces), [sorted, shownQuery, allNamespaces]);
   return (
     <>

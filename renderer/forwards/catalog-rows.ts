@@ -25,18 +25,38 @@ export function groupOf(kind: TargetKind): Group {
 
 const { compare } = new Intl.Collator('en', { numeric: true });
 
-export function sortResources(resources: Iterable<Resource>): Resource[] {
-  return [...resources].toSorted((a, b) => compare(a.name, b.name) || compare(a.id, b.id));
+/** Sorts from its last order, which takes one pass when only a few of thousands have changed. */
+export function resourceSorter(): (resources: ReadonlyMap<string, Resource>) => Resource[] {
+  let sorted: Resource[] = [];
+  return (resources) => {
+    const added = new Map(resources);
+    const kept = sorted.flatMap(({ id }) => resources.get(id) ?? []);
+    for (const { id } of kept) added.delete(id);
+    sorted = [...kept, ...added.values()].toSorted((a, b) => compare(a.name, b.name) || compare(a.id, b.id));
+    return sorted;
+  };
+}
+
+const searchTexts = new WeakMap<Resource, string>();
+
+function searchText(resource: Resource): string {
+  let text = searchTexts.get(resource);
+  if (text === undefined) {
+    const { kind, name, ports, status } = resource;
+    text =
+      `${kind}/${name} ${ports.map((port) => `${port.port} ${port.name ?? ''}`).join(' ')} ${status}`.toLowerCase();
+    searchTexts.set(resource, text);
+  }
+  return text;
 }
 
 /** Every word must be found in a name, kind, port or status, and in the namespace if several are listed. */
 export function catalogRows(sorted: Resource[], query: string, searchNamespace: boolean): CatalogRow[] {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const matches = ({ kind, namespace, name, ports, status }: Resource): boolean => {
-    const portWords = ports.map((port) => `${port.port} ${port.name ?? ''}`).join(' ');
-    const text = `${kind}/${name} ${portWords} ${status} ${searchNamespace ? namespace : ''}`.toLowerCase();
-    return words.every((word) => text.includes(word));
-  };
+  const matches = (resource: Resource): boolean =>
+    words.every(
+      (word) => searchText(resource).includes(word) || (searchNamespace && resource.namespace.includes(word)),
+    );
   const found = words.length > 0 ? sorted.filter(matches) : sorted;
   return GROUPS.flatMap((group): CatalogRow[] => {
     const rows = found

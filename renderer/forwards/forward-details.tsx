@@ -1,5 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import type { ForwardEvent, ForwardState } from '../../shared/forward';
+import { edit } from '../saved/editing';
 import { send } from '../state/commands';
 import { Button } from '../ui/button';
 import { Countdown } from '../ui/countdown';
@@ -9,12 +10,12 @@ import { PHASES } from './forward-facts';
 import { reveal } from './reveal';
 
 function moveToFreePort({ id, spec }: ForwardState): void {
-  const ports = spec.ports.map(({ remote }) => ({ remote, local: 'auto' as const }));
+  const ports = spec.ports.map((port) => ({ ...port, local: 'auto' as const }));
   send('forward.stop', { id }, () => send('forward.start', { ...spec, ports }, reveal));
 }
 
 /** Why a forward is not active, and what happens next. */
-export function Reason({ forward }: { forward: ForwardState }): ReactNode {
+export function Reason({ forward, savedId }: { forward: ForwardState; savedId?: string }): ReactNode {
   const { id, status, spec } = forward;
   if (!('reason' in status)) return null;
   return (
@@ -31,7 +32,8 @@ export function Reason({ forward }: { forward: ForwardState }): ReactNode {
           )}
         </span>
       )}
-      {status.phase === 'failed' && spec.ports.some(({ local }) => local !== 'auto') && (
+      {status.phase === 'failed' && savedId && <Button onPress={() => edit(savedId)}>Change port…</Button>}
+      {status.phase === 'failed' && !savedId && spec.ports.some(({ local }) => local !== 'auto') && (
         <Button onPress={() => moveToFreePort(forward)}>Use a free port</Button>
       )}
       <Button onPress={() => send('forward.retry', { id })}>Retry</Button>

@@ -51,3 +51,24 @@ export function browserUrl(port: BoundPort, { tls }: ForwardSpec): string {
     tls !== undefined || [port.remote, port.podPort].some((each) => each === 443 || each === 8443 || each === 'https');
   return `${secure ? 'https' : 'http'}://${localAddress(port)}/`;
 }
+
+/** Such as "service web · 80", or "pods with app=web · 80". */
+export function targetSummary({ target: { kind, name, selector }, ports }: ForwardSpec): string {
+  const remotes = ports.map(({ remote, podPortFirst }) =>
+    podPortFirst && kind === 'service' ? `pod port ${remote}` : remote,
+  );
+  return `${selector ? `pods with ${selector}` : `${kind} ${name}`} · ${remotes.join(', ')}`;
+}
+
+/** Where a forward that is not running will listen. */
+export function plannedAddresses({ ports, addresses }: ForwardSpec): string {
+  const listening = addresses.includes('localhost') ? [] : addresses;
+  return ports
+    .map(({ remote, local }) => {
+      const port = local === 'same' ? remote : local;
+      return typeof port === 'number' && port > 0
+        ? localAddress({ remote, local: port, addresses: listening })
+        : 'automatic';
+    })
+    .join(', ');
+}

@@ -1,32 +1,58 @@
-import { MousePointerClick } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { FileDown, MousePointerClick } from 'lucide-react';
+import { memo, useRef, type ReactNode } from 'react';
+import { GroupSection } from '../saved/group-section';
+import { openImport } from '../saved/import-dialog';
+import { sectionsOf } from '../saved/sections';
+import { UndoDelete } from '../saved/undo';
 import { useApp } from '../state/store';
+import { Button } from '../ui/button';
 import { ForwardRow } from './forward-row';
+import { useRowFocus } from './row-focus';
 
 export function ForwardCount(): ReactNode {
   const count = useApp((state) => state.forwards.size);
   return count > 0 && <span className="count">{count}</span>;
 }
 
-export function ForwardList(): ReactNode {
+function List(): ReactNode {
   const forwards = useApp((state) => state.forwards);
-  if (forwards.size === 0) {
-    return (
-      <p className="forwards-hint">
-        <MousePointerClick aria-hidden /> No forwards yet. Click a port to reach it on localhost.
-      </p>
-    );
-  }
+  const saved = useApp((state) => state.saved);
+  const hasPorts = useApp((state) => state.resources.size > 0);
+  const list = useRef<HTMLElement>(null);
+  const onFocus = useRowFocus(list);
+  const { groups, others } = sectionsOf(saved, forwards);
+  const counts = [
+    forwards.size > 0 && `${forwards.size} running`,
+    saved.forwards.length > 0 && `${saved.forwards.length} saved`,
+  ];
   return (
-    <section className="forwards" aria-label="Running forwards">
-      <h2 className="section-title">
-        Forwards <span className="count">{forwards.size}</span>
-      </h2>
+    <section ref={list} className="forwards" aria-label="Running and saved forwards" onFocus={onFocus}>
+      <div className="forwards-header">
+        {groups.length + others.length > 0 ? (
+          <h2>
+            Forwards <span className="count">{counts.filter(Boolean).join(' · ')}</span>
+          </h2>
+        ) : (
+          <p className="muted">
+            <MousePointerClick aria-hidden /> No forwards yet.{hasPorts && ' Click a port to reach it on localhost.'}
+          </p>
+        )}
+        <UndoDelete />
+        <Button variant="quiet" icon={FileDown} onPress={() => openImport()}>
+          Import…
+        </Button>
+      </div>
       <div className="forwards-scroll">
-        {[...forwards.values()].map((forward) => (
-          <ForwardRow key={forward.id} forward={forward} />
+        {groups.map((section) => (
+          <GroupSection key={section.group.id} {...section} />
+        ))}
+        {others.map((entry) => (
+          <ForwardRow key={entry.id} {...entry} />
         ))}
       </div>
     </section>
   );
 }
+
+/** Typing in the search above redraws none of it. */
+export const ForwardList = memo(List);

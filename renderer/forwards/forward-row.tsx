@@ -1,28 +1,25 @@
-import {
-  ArrowDown,
-  ArrowUp,
-  ChevronDown,
-  ChevronRight,
-  CircleStop,
-  ExternalLink,
-  RotateCw,
-  ShieldCheck,
-} from 'lucide-react';
+import { ChevronDown, ChevronRight, ExternalLink, RotateCw, ShieldCheck, Zap } from 'lucide-react';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import type { BoundPort, ForwardSpec, ForwardState, LocalTls } from '../../shared/forward';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
+import { useEditing } from '../saved/editing';
+import { NameInput } from '../saved/name-input';
+import type { Entry } from '../saved/sections';
 import { send } from '../state/commands';
 import { showCertificate } from '../state/navigation';
 import { useApp } from '../state/store';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
-import { contextLabel, formatBytes } from '../ui/format';
+import { contextLabel } from '../ui/format';
 import { Status } from '../ui/status';
 import { EventLog, LastError, Reason } from './forward-details';
-import { browserUrl, localAddress, PHASES } from './forward-facts';
-import { useRevealed } from './reveal';
+import { browserUrl, localAddress, PHASES, plannedAddresses, targetSummary } from './forward-facts';
+import { forgetRequest, useRevealed } from './reveal';
+import { RowActions } from './row-actions';
+import { Traffic } from './traffic';
 
+const STOPPED = { tone: 'neutral', word: 'Stopped' } as const;
 const TRANSPORTS = { websocket: 'WebSocket', spdy: 'SPDY' };
 
 function Address({ port, spec }: { port: BoundPort; spec: ForwardSpec }): ReactNode {
@@ -68,74 +65,37 @@ function CertificateLink({ tls }: { tls: LocalTls }): ReactNode {
   );
 }
 
-function Traffic({ forward }: { forward: ForwardState }): ReactNode {
+function Title({ entry: { id, saved }, spec }: { entry: Entry; spec: ForwardSpec }): ReactNode {
+  const renaming = useEditing(({ renamedId }) => renamedId === id);
+  if (saved && renaming) {
+    return <NameInput label="Name" name={saved.name} onRename={(name) => send('saved.rename', { id, name })} />;
+  }
+  const name = saved?.name ?? spec.target.name;
+  const summary = targetSummary(spec);
+  const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
   return (
-    <span className="forward-traffic">
-      <span title="Open connections">{forward.connections} open</span>
-      <span title="Sent">
-        <ArrowUp role="img" aria-label="Sent" /> {formatBytes(forward.bytesSent)}
+    <div className="forward-title">
+      <span className="truncate" title={`${name}: ${summary}`}>
+        <strong>{name}</strong> <span className="muted">{summary.replace(` ${name} ·`, ' ·')}</span>
       </span>
-      <span title="Received">
-        <ArrowDown role="img" aria-label="Received" /> {formatBytes(forward.bytesReceived)}
-      </span>
-    </span>
+      {saved?.startAtLaunch && (
+        <span className="forward-mark" role="img" aria-label="Starts at launch" title="Starts at launch">
+          <Zap aria-hidden />
+        </span>
+      )}
+      {exposed.length > 0 && (
+        <span className="badge" title={`Listens on ${exposed.join(', ')}`}>
+          On the network
+        </span>
+      )}
+    </div>
   );
 }
 
-function Row({ forward }: { forward: ForwardState }): ReactNode {
-  const { id, spec, status, pod } = forward;
-  const [expanded, setExpanded] = useState(false);
-  const element = useRef<HTMLElement>(null);
-  const revealRequest = useRevealed(({ request }) => (request?.id === id ? request : undefined));
-  useEffect(() => {
-    if (!revealRequest) return;
-    element.current?.scrollIntoView({ block: 'nearest' });
-    element.current?.animate([{ background: 'var(--accent-soft)' }, {}], { duration: 1200, easing: 'ease-in' });
-  }, [revealRequest]);
-  const failed = status.phase === 'failed';
-  useEffect(() => {
-    // The row has grown by its reason, which may now be out of view.
-    if (failed) element.current?.scrollIntoView({ block: 'nearest' });
-  }, [failed]);
-  const { tone, word } = PHASES[status.phase];
-  const remotes = spec.ports.map(({ remote }) => remote).join(', ');
-  const target = `${spec.target.kind} ${spec.target.name} port ${remotes}`;
-  const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
-
+function Running({ forward, savedId }: { forward: ForwardState; savedId?: string }): ReactNode {
+  const { spec, pod, status } = forward;
   return (
-    <article ref={element} className="forward" aria-label={target}>
-      <IconButton
-        icon={expanded ? ChevronDown : ChevronRight}
-        label="Event log"
-        aria-expanded={expanded}
-        onPress={() => setExpanded(!expanded)}
-      />
-      <div className="forward-title">
-        <span className="truncate" title={target}>
-          <strong>{spec.target.name}</strong>{' '}
-          <span className="muted">
-            {spec.target.kind} · {remotes}
-          </span>
-        </span>
-        {exposed.length > 0 && (
-          <span className="badge" title={`Listens on ${exposed.join(', ')}`}>
-            On the network
-          </span>
-        )}
-      </div>
-      <div>
-        {forward.ports.map((port) => (
-          <Address key={port.local} port={port} spec={spec} />
-        ))}
-      </div>
-      <span role="status" className="forward-status">
-        <Status tone={tone}>{word}</Status>
-      </span>
-      <div className="forward-actions">
-        <Button variant="quiet" icon={CircleStop} onPress={() => send('forward.stop', { id })}>
-          Stop
-        </Button>
-      </div>
+    <>
       <div className="forward-line muted">
         <Route forward={forward} />
         {spec.tls && <CertificateLink tls={spec.tls} />}
@@ -148,11 +108,74 @@ function Row({ forward }: { forward: ForwardState }): ReactNode {
             Restart this pod
           </Button>
         )}
-        {!failed && <Traffic forward={forward} />}
+        {status.phase !== 'failed' && <Traffic forward={forward} />}
       </div>
-      <Reason forward={forward} />
+      <Reason forward={forward} savedId={savedId} />
       <LastError forward={forward} />
-      {expanded && <EventLog events={forward.events} />}
+    </>
+  );
+}
+
+function Stopped({ spec }: { spec: ForwardSpec }): ReactNode {
+  const [addresses, place] = [plannedAddresses(spec), `${contextLabel(spec.context)} / ${spec.namespace}`];
+  return (
+    <span className="forward-planned muted truncate" title={`${addresses} · ${place}`}>
+      <code>{addresses}</code> {place}
+    </span>
+  );
+}
+
+function Row(entry: Entry): ReactNode {
+  const { id, saved, forward } = entry;
+  const spec = entry.saved ? entry.saved.spec : entry.forward.spec;
+  const [expanded, setExpanded] = useState(false);
+  const element = useRef<HTMLElement>(null);
+  const revealRequest = useRevealed(({ request }) =>
+    request && [id, forward?.id].includes(request.id) ? request : undefined,
+  );
+  useEffect(() => {
+    if (!revealRequest) return;
+    element.current?.scrollIntoView({ block: 'nearest' });
+    element.current?.animate([{ background: 'var(--accent-soft)' }, {}], { duration: 1200, easing: 'ease-in' });
+    forgetRequest(revealRequest);
+  }, [revealRequest]);
+  const failed = forward?.status.phase === 'failed';
+  useEffect(() => {
+    // The row has grown by its reason, which may now be out of view.
+    if (failed) element.current?.scrollIntoView({ block: 'nearest' });
+  }, [failed]);
+  const { tone, word } = forward ? PHASES[forward.status.phase] : STOPPED;
+  const remotes = spec.ports.map(({ remote }) => remote).join(', ');
+  const name = saved?.name ?? `${spec.target.kind} ${spec.target.name} port ${remotes}`;
+
+  return (
+    <article ref={element} className="forward" aria-label={name} data-row>
+      {forward ? (
+        <IconButton
+          icon={expanded ? ChevronDown : ChevronRight}
+          label="Event log"
+          aria-expanded={expanded}
+          onPress={() => setExpanded(!expanded)}
+        />
+      ) : (
+        <span />
+      )}
+      <Title entry={entry} spec={spec} />
+      {forward ? (
+        <div>
+          {forward.ports.map((port) => (
+            <Address key={port.local} port={port} spec={spec} />
+          ))}
+        </div>
+      ) : (
+        <Stopped spec={spec} />
+      )}
+      <span role="status" className="forward-status">
+        <Status tone={tone}>{word}</Status>
+      </span>
+      <RowActions entry={entry} name={name} />
+      {forward && <Running forward={forward} savedId={saved?.id} />}
+      {forward && expanded && <EventLog events={forward.events} />}
     </article>
   );
 }

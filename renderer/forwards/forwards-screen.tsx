@@ -1,7 +1,11 @@
 import './catalog.css';
 import './forward-list.css';
+import '../saved/saved.css';
 import { useRef, useState, type ReactNode } from 'react';
+import { EditDialog } from '../saved/edit-dialog';
+import { DROP_HINT, ImportDialog, importDropped } from '../saved/import-dialog';
 import { useApp } from '../state/store';
+import { FileDrop } from '../ui/file-drop';
 import type { CatalogHandle } from './catalog-list';
 import { CatalogPane } from './catalog-pane';
 import { ForwardList } from './forward-list';
@@ -12,11 +16,10 @@ import { Welcome } from './welcome';
 export function ForwardsScreen(): ReactNode {
   const scope = useApp((state) => state.catalog.scope);
   const hasContexts = useApp((state) => state.kubeconfig.contexts.length > 0);
-  const hasForwards = useApp((state) => state.forwards.size > 0);
   const [query, setQuery] = useState('');
   const list = useRef<CatalogHandle>(null);
   return (
-    <>
+    <FileDrop className="forwards-screen" hint={DROP_HINT} onDrop={importDropped}>
       {(scope !== null || hasContexts) && (
         <Toolbar query={query} onQuery={setQuery} onLeaveSearch={() => list.current?.focusFirstRow()} />
       )}
@@ -27,7 +30,9 @@ export function ForwardsScreen(): ReactNode {
         <Welcome />
       )}
       {/* Below the catalog, so that a new forward does not move the ports under the pointer. */}
-      {(scope !== null || hasForwards) && <ForwardList />}
-    </>
+      <ForwardList />
+      <EditDialog />
+      <ImportDialog />
+    </FileDrop>
   );
 }

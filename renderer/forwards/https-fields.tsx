@@ -4,6 +4,7 @@ import { nameOf } from '../certificates/entry-facts';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
+import { Checkbox } from '../ui/checkbox';
 import { Field } from '../ui/fields';
 import { Picker } from '../ui/picker';
 import type { TlsText } from './options';
@@ -53,14 +54,12 @@ export function HttpsFields({ text, error, onChange }: Props): ReactNode {
   return (
     <>
       <div className="options-https">
-        <label className="check">
-          <input
-            type="checkbox"
-            checked={text !== undefined}
-            onChange={(event) => onChange(event.target.checked ? { cert: '', key: '', clientCa: '' } : undefined)}
-          />
+        <Checkbox
+          checked={text !== undefined}
+          onChange={(on) => onChange(on ? { cert: '', key: '', clientCa: '' } : undefined)}
+        >
           Serve as HTTPS
-        </label>
+        </Checkbox>
         {text && <KnownPairs onPick={([cert = '', key = '']) => onChange({ ...text, cert, key })} />}
       </div>
       {text && fileField(text, 'cert', 'Certificate', 'reloaded whenever it changes')}

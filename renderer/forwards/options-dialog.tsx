@@ -6,6 +6,7 @@ import { Field } from '../ui/fields';
 import { contextLabel } from '../ui/format';
 import { Modal } from '../ui/modal';
 import { Notice } from '../ui/notice';
+import { ExposureConsent } from './exposure-consent';
 import { specFor } from './forward-facts';
 import { HttpsFields } from './https-fields';
 import { exposedAddresses, parseOptions, parseTls, type OptionsText, type TlsText } from './options';
@@ -85,19 +86,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
           />
         </div>
         <Field {...bind('addresses')} label="Listen on" hint="localhost, or IP addresses with commas between them." />
-        {exposure && (
-          <Notice tone="pending">
-            Anyone who can reach this computer on {exposure} will reach {name} through your cluster credentials.
-            <label className="check options-accept">
-              <input
-                type="checkbox"
-                checked={exposure === acceptedExposure}
-                onChange={(event) => setAcceptedExposure(event.target.checked ? exposure : '')}
-              />
-              Open this port to the network
-            </label>
-          </Notice>
-        )}
+        <ExposureConsent exposure={exposure} accepted={acceptedExposure} what={name} onAccept={setAcceptedExposure} />
         <HttpsFields
           text={tlsText}
           error={tlsError}

@@ -1,18 +1,17 @@
 import type { ReactNode } from 'react';
 import { Dialog, Heading, Modal as AriaModal, ModalOverlay } from 'react-aria-components';
 
-export function Modal({
-  title,
-  onClose,
-  children,
-}: {
+interface Props {
   title: string;
+  wide?: boolean;
   onClose: () => void;
   children: ReactNode;
-}): ReactNode {
+}
+
+export function Modal({ title, wide, onClose, children }: Props): ReactNode {
   return (
     <ModalOverlay className="backdrop" isOpen isDismissable onOpenChange={onClose}>
-      <AriaModal className="modal">
+      <AriaModal className={wide ? 'modal wide' : 'modal'}>
         <Dialog>
           <Heading slot="title">{title}</Heading>
           {children}

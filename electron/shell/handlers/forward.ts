@@ -1,5 +1,8 @@
+import { clipboard } from 'electron';
 import { isDeepStrictEqual } from 'node:util';
-import type { ForwardSpec, LocalTls } from '../../../shared/forward';
+import type { ForwardSpec } from '../../../shared/forward';
+import { kubectlCommand } from '../../../shared/kubectl-command';
+import { Failure } from '../../base/failure';
 import type { Forwards } from '../../forward/forwards';
 import type { HandlersOf } from '../commands';
 import type { Engines } from '../engines';
@@ -9,16 +12,29 @@ import { absolutePath } from '../user-path';
 export const startOnce = (forwards: Forwards, spec: ForwardSpec): string =>
   forwards.states().find((forward) => isDeepStrictEqual(forward.spec, spec))?.id ?? forwards.start(spec);
 
-const withAbsolutePaths = ({ cert, key, clientCa }: LocalTls): LocalTls => ({
-  cert: absolutePath(cert),
-  ...(key && { key: absolutePath(key) }),
-  ...(clientCa && { clientCa: absolutePath(clientCa) }),
-});
+export function withAbsolutePaths(spec: ForwardSpec): ForwardSpec {
+  if (!spec.tls) return spec;
+  const { cert, key, clientCa } = spec.tls;
+  const tls = {
+    cert: absolutePath(cert),
+    ...(key && { key: absolutePath(key) }),
+    ...(clientCa && { clientCa: absolutePath(clientCa) }),
+  };
+  return { ...spec, tls };
+}
+
+export const commandFor = (forward: Parameters<typeof kubectlCommand>[0]): string =>
+  kubectlCommand(forward, process.platform === 'win32' ? 'windows' : 'posix');
 
 export function forwardHandlers({ forwards }: Engines): HandlersOf<'forward'> {
   return {
-    'forward.start': (spec) => startOnce(forwards, spec.tls ? { ...spec, tls: withAbsolutePaths(spec.tls) } : spec),
+    'forward.start': (spec) => startOnce(forwards, withAbsolutePaths(spec)),
     'forward.stop': ({ id }) => forwards.stop(id),
     'forward.retry': ({ id }) => forwards.retry(id),
+    'forward.copyCommand': ({ id }) => {
+      const forward = forwards.state(id);
+      if (!forward) throw new Failure('not-found', 'That forward has stopped. Start it again to copy its command.');
+      return clipboard.writeText(commandFor(forward));
+    },
   };
 }

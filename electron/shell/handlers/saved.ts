@@ -1,0 +1,80 @@
+import { clipboard, dialog, type BrowserWindow } from 'electron';
+import { randomUUID } from 'node:crypto';
+import type { Output } from '../../../shared/ipc';
+import type { SavedForward } from '../../../shared/saved';
+import { Failure } from '../../base/failure';
+import { planImport } from '../../settings/import';
+import type { HandlersOf } from '../commands';
+import type { Engines } from '../engines';
+import { startSaved, startSavedGroup } from '../start-saved';
+import { absolutePath } from '../user-path';
+import { commandFor, withAbsolutePaths } from './forward';
+
+async function exportGroup({ saved }: Engines, window: BrowserWindow, id: string): Promise<void> {
+  const name = saved.state.groups.find((group) => group.id === id)?.name ?? '';
+  const stem =
+    name
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join('-') ?? 'group';
+  const { canceled, filePath } = await dialog.showSaveDialog(window, {
+    title: `Export ${name}`,
+    defaultPath: `${stem}.fairlead.json`,
+  });
+  if (!canceled && filePath) await saved.exportGroup(id, filePath);
+}
+
+export function savedHandlers(engines: Engines, window: BrowserWindow): HandlersOf<'saved'> {
+  const { saved } = engines;
+  let planned: Output<'saved.planImport'> | undefined;
+  let planCount = 0;
+  const find = (id: string): SavedForward => {
+    const found = saved.state.forwards.find((each) => each.id === id);
+    if (!found) throw new Failure('not-found', 'That saved forward no longer exists. Pick another.');
+    return found;
+  };
+  const groupNamed = (name: string): string =>
+    saved.state.groups.find((group) => group.name.toLowerCase() === name.toLowerCase())?.id ?? saved.addGroup(name);
+
+  return {
+    'saved.start': ({ id }) => startSaved(engines, id),
+    'saved.stop': ({ id }) => saved.stop(id),
+    'saved.startGroup': ({ id }) => startSavedGroup(engines, id),
+    'saved.stopGroup': ({ id }) => saved.stopGroup(id),
+    // A double click arrives before the window has heard of the first save.
+    'saved.save': ({ draft, runningId }) =>
+      saved.state.forwards.find((each) => each.runningId === runningId)?.id ?? saved.save(draft, runningId),
+    'saved.rename': ({ id, name }) => saved.edit(id, { ...find(id), name }),
+    'saved.edit': ({ id, draft, groupName }) => {
+      // Before its group is made, so that a refused edit leaves no empty one.
+      const edited = { ...draft, spec: withAbsolutePaths(draft.spec) };
+      saved.edit(id, { ...edited, groupId: find(id).groupId });
+      const groupId = groupName ? groupNamed(groupName) : undefined;
+      saved.edit(id, { ...find(id), groupId });
+      return groupId;
+    },
+    'saved.remove': ({ id }) => saved.remove(id),
+    'saved.undoDelete': () => saved.undoDelete(),
+    'saved.copyCommand': ({ id }) => clipboard.writeText(commandFor({ spec: find(id).spec })),
+    'saved.renameGroup': ({ id, name }) => saved.renameGroup(id, name),
+    'saved.removeGroup': ({ id }) => saved.removeGroup(id),
+    'saved.exportGroup': ({ id }) => exportGroup(engines, window, id),
+    'saved.planImport': async (source) => {
+      const count = ++planCount;
+      const plan = await planImport(
+        'file' in source ? { file: absolutePath(source.file) } : source,
+        saved.state.forwards,
+      );
+      const answer = { id: randomUUID(), plan };
+      if (count === planCount) planned = answer;
+      return answer;
+    },
+    'saved.addImported': ({ id, choice }) => {
+      if (planned?.id !== id) throw new Failure('not-found', 'This review is out of date. Go back and read it again.');
+      if (saved.addImported(planned.plan, choice).added === 0) {
+        throw new Failure('already-saved', 'With that context, all of these are already saved. Nothing was added.');
+      }
+      return saved.state.forwards.at(-1)?.id;
+    },
+  };
+}

@@ -1,0 +1,45 @@
+import { BookmarkPlus, CirclePlay, CircleStop, Pencil, SquareTerminal, TextCursorInput, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { ForwardState } from '../../shared/forward';
+import { MAX_NAME_LENGTH } from '../../shared/saved';
+import { edit, rename } from '../saved/editing';
+import type { Entry } from '../saved/sections';
+import { send } from '../state/commands';
+import { Button, IconButton } from '../ui/button';
+import { MoreMenu, type MenuAction } from '../ui/menu';
+
+function save({ id, spec }: ForwardState): void {
+  send(
+    'saved.save',
+    { draft: { name: spec.target.name.slice(0, MAX_NAME_LENGTH), spec, startAtLaunch: false }, runningId: id },
+    rename,
+  );
+}
+
+export function RowActions({ entry: { id, saved, forward }, name }: { entry: Entry; name: string }): ReactNode {
+  const copy: MenuAction = {
+    label: 'Copy as kubectl command',
+    icon: SquareTerminal,
+    run: () => (forward ? send('forward.copyCommand', { id: forward.id }) : send('saved.copyCommand', { id })),
+  };
+  const ofSaved: MenuAction[] = [
+    { label: 'Edit…', icon: Pencil, run: () => edit(id) },
+    { label: 'Rename', icon: TextCursorInput, run: () => rename(id) },
+    copy,
+    { label: 'Delete', icon: Trash2, run: () => send('saved.remove', { id }) },
+  ];
+  const toggle = (): void => {
+    if (saved) send(forward ? 'saved.stop' : 'saved.start', { id });
+    else send('forward.stop', { id });
+  };
+  return (
+    <div className="forward-actions">
+      {!saved && <IconButton icon={BookmarkPlus} label="Save this forward" onPress={() => save(forward)} />}
+      {/* One button for both, so that it keeps the focus. */}
+      <Button variant="quiet" icon={forward ? CircleStop : CirclePlay} onPress={toggle}>
+        {forward ? 'Stop' : 'Start'}
+      </Button>
+      <MoreMenu label={`More for ${name}`} actions={saved ? ofSaved : [copy]} />
+    </div>
+  );
+}

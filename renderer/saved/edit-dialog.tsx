@@ -1,0 +1,102 @@
+import { useState, type ReactNode } from 'react';
+import { MAX_NAME_LENGTH, type SavedState } from '../../shared/saved';
+import { ExposureConsent } from '../forwards/exposure-consent';
+import { HttpsFields } from '../forwards/https-fields';
+import { exposedAddresses } from '../forwards/options';
+import { useApp } from '../state/store';
+import { Button } from '../ui/button';
+import { Checkbox } from '../ui/checkbox';
+import { Field } from '../ui/fields';
+import { Modal } from '../ui/modal';
+import { Notice } from '../ui/notice';
+import { parseEdit, textOf, type EditErrors, type EditText } from './edit-form';
+import { edit, useEditing } from './editing';
+import { openGroup } from './group-section';
+import { ContextField, GroupField } from './pickers';
+import { PortFields } from './port-fields';
+
+type TextField = 'name' | 'namespace' | 'target' | 'selector' | 'addresses';
+
+const close = (): void => edit(undefined);
+const exposureOf = ({ addresses }: EditText): string => exposedAddresses(addresses).join(', ');
+
+function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNode {
+  const groups = useApp((state) => state.saved.groups);
+  const [text, setText] = useState(() => textOf(saved.name, saved.spec));
+  const [groupName, setGroupName] = useState(groups.find(({ id }) => id === saved.groupId)?.name ?? '');
+  const [startAtLaunch, setStartAtLaunch] = useState(saved.startAtLaunch);
+  const [accepted, setAccepted] = useState(exposureOf(text));
+  const [errors, setErrors] = useState<EditErrors>({});
+  const [refusal, setRefusal] = useState<string>();
+  const exposure = exposureOf(text);
+  const blocked = exposure !== '' && exposure !== accepted;
+
+  const change = (part: Partial<EditText>): void => {
+    setText({ ...text, ...part });
+    setErrors({});
+  };
+  const bind = (field: TextField): { value: string; error?: string; onChange: (value: string) => void } => ({
+    value: text[field],
+    error: errors[field],
+    onChange: (value) => change({ [field]: value }),
+  });
+  const submit = async (): Promise<void> => {
+    const parsed = parseEdit(text);
+    if (!parsed.ok) return setErrors(parsed.errors);
+    const result = await window.fairlead.invoke('saved.edit', {
+      id: saved.id,
+      draft: { name: text.name.trim(), spec: parsed.spec, startAtLaunch },
+      groupName,
+    });
+    if (!result.ok) return setRefusal(result.error.message);
+    if (result.value) openGroup(result.value);
+    return close();
+  };
+
+  return (
+    <form
+      className="form saved-form"
+      onSubmit={(event) => {
+        event.preventDefault();
+        if (!blocked) void submit();
+      }}
+    >
+      <div className="form-columns">
+        <Field {...bind('name')} label="Name" maxLength={MAX_NAME_LENGTH} autoFocus />
+        <GroupField value={groupName} onPick={setGroupName} />
+        <ContextField value={text.context} onPick={(context) => change({ context })} />
+        <Field {...bind('namespace')} label="Namespace" />
+        <Field {...bind('target')} label="Target" placeholder="service/web" />
+        <Field {...bind('addresses')} label="Listen on" placeholder="localhost" />
+      </div>
+      {/^\s*(po|pods?)\//i.test(text.target) && (
+        <Field {...bind('selector')} label="Label selector" placeholder="empty for the pod of that name" />
+      )}
+      <ExposureConsent exposure={exposure} accepted={accepted} what={text.target} onAccept={setAccepted} />
+      <PortFields ports={text.ports} errors={errors} onChange={(ports) => change({ ports })} />
+      <HttpsFields text={text.tls} error={errors.tls} onChange={(tls) => change({ tls })} />
+      <Checkbox checked={startAtLaunch} onChange={setStartAtLaunch}>
+        Start when Fairlead opens
+      </Checkbox>
+      {refusal && <Notice tone="bad">{refusal}</Notice>}
+      <div className="actions">
+        <Button onPress={close}>Cancel</Button>
+        <Button variant="primary" type="submit" isDisabled={blocked}>
+          Save
+        </Button>
+      </div>
+    </form>
+  );
+}
+
+export function EditDialog(): ReactNode {
+  const editedId = useEditing((state) => state.editedId);
+  const saved = useApp((state) => state.saved.forwards.find(({ id }) => id === editedId));
+  return (
+    saved && (
+      <Modal title={`Edit ${saved.name}`} wide onClose={close}>
+        <EditForm key={saved.id} saved={saved} />
+      </Modal>
+    )
+  );
+}

@@ -1,0 +1,30 @@
+import { Ellipsis, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button, Menu, MenuItem, MenuTrigger, Popover } from 'react-aria-components';
+
+export interface MenuAction {
+  label: string;
+  icon: LucideIcon;
+  run: () => void;
+}
+
+/** The actions of a row that are too rare for a button of their own. */
+export function MoreMenu({ label, actions }: { label: string; actions: MenuAction[] }): ReactNode {
+  return (
+    <MenuTrigger>
+      <Button aria-label={label} className="button quiet icon-only">
+        <Ellipsis aria-hidden />
+      </Button>
+      <Popover className="popover menu" placement="bottom end" offset={4}>
+        <Menu>
+          {actions.map(({ label: text, icon: Icon, run }) => (
+            <MenuItem key={text} className="choice" textValue={text} onAction={run}>
+              <Icon aria-hidden />
+              {text}
+            </MenuItem>
+          ))}
+        </Menu>
+      </Popover>
+    </MenuTrigger>
+  );
+}
