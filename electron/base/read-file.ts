@@ -1,8 +1,20 @@
-import { constants } from 'node:fs';
+import { constants, createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import { codeOf, Failure, messageOf } from './failure';
 
 export const MAX_FILE_BYTES = 10 * 1024 * 1024;
+
+const tooLarge = (path: string, limit: number): Failure =>
+  new Failure('too-large', `${path} is over the limit of ${limit / 1024 / 1024} MiB. Is it the right file?`);
+
+/** All that comes through a pipe, such as `<(command)`. Undefined for any other path. It waits for the writer. */
+export async function readIfPipe(path: string): Promise<Buffer | undefined> {
+  if (!(await stat(path).catch(() => undefined))?.isFIFO()) return undefined;
+  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
+  if (bytes.length > MAX_FILE_BYTES) throw tooLarge(path, MAX_FILE_BYTES);
+  return bytes;
+}
 
 /** Reads a file that a user named. A FIFO or a device could block or never end, so it is refused unopened. */
 export async function readUserFile(path: string, limit = MAX_FILE_BYTES): Promise<Buffer> {
@@ -12,9 +24,7 @@ export async function readUserFile(path: string, limit = MAX_FILE_BYTES): Promis
       const what = info.isDirectory() ? 'a folder' : 'a pipe, socket or device';
       throw new Failure('not-a-file', `${path} is ${what}. Name a regular file.`);
     }
-    if (info.size > limit) {
-      throw new Failure('too-large', `${path} is over the limit of ${limit / 1024 / 1024} MiB. Is it the right file?`);
-    }
+    if (info.size > limit) throw tooLarge(path, limit);
     const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
     return await file.readFile().finally(() => file.close());
   } catch (error) {

@@ -49,6 +49,7 @@ export class Certificates implements Lender {
     const entry = this.#entryFor(recipe);
     const user = { name: usedBy };
     const subscriptions: Unsubscribe[] = [];
+    entry.allowSalvage(recipe.salvage);
     entry.users.add(user);
     entry.touch();
     return {

@@ -18,14 +18,15 @@ const GRACE_MS = 2000;
 /**
  * Clusters that follow their kubeconfig and all that it names.
  * With `listAll` every context's files are watched and listed, and without it only those of contexts in use.
+ * `piped` has what was read from paths that can be read only once.
  */
 export function watchClusters(
-  options: ClustersOptions,
+  options: Omit<ClustersOptions, 'material' | 'kubeconfigs'>,
   certificates: Certificates,
-  { listAll }: { listAll: boolean },
+  { listAll, piped }: { listAll: boolean; piped?: Map<string, Buffer> },
 ): WatchedClusters {
   let closed = false;
-  const kubeconfigs = new KubeconfigFiles(certificates, () => void clusters.reload());
+  const kubeconfigs = new KubeconfigFiles(certificates, () => void clusters.reload(), piped);
   const files = new ContextFiles(certificates, (context) => {
     for (const cluster of clusters.inUse) if (cluster.context === context) cluster.renew();
   });

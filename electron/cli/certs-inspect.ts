@@ -1,12 +1,12 @@
 import type { CertificateInfo } from '../../shared/certs';
 import type { Problem } from '../../shared/problem';
-import { codeOf, Failure, toProblem } from '../base/failure';
+import { codeOf, toProblem } from '../base/failure';
 import { readUserFile } from '../base/read-file';
 import { oneLine } from '../base/text';
 import type { Input } from '../certs/material';
 import { readBundle, readPair } from '../certs/parse/read-material';
 import { parseCommandLine, usageError, type Command } from './command';
-import { askPassphrase } from './passphrase';
+import { askPassphrase, noPassphrase } from './passphrase';
 import { say } from './report';
 
 interface Inspection {
@@ -27,8 +27,7 @@ function unlocker(): <T>(label: string, read: (passphrase?: string) => Promise<T
       if (codeOf(error) !== 'passphrase-required') throw error;
       passphrase = await askPassphrase(label);
       if (passphrase) return read(passphrase);
-      const message = `${label} is encrypted. Set FAIRLEAD_PASSPHRASE, or type its passphrase at a terminal.`;
-      throw new Failure('passphrase-required', message);
+      throw noPassphrase(label);
     });
 }
 

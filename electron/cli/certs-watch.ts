@@ -8,12 +8,10 @@ import { WatchHub } from '../certs/watch/hub';
 import { Reloader } from '../certs/watch/reloader';
 import { sameSnapshot, type Snapshot } from '../certs/watch/snapshot';
 import { interrupted, parseCommandLine, usageError, type Command } from './command';
-import { askPassphrase } from './passphrase';
+import { askPassphrase, PASSPHRASE_TRIES } from './passphrase';
 import { say } from './report';
 
 type Read = (first: Input, second: Input | undefined, passphrase: string | undefined) => Promise<Bundle>;
-
-const PASSPHRASE_TRIES = 3;
 
 /** A certificate named alone need not come with its key, but a key beside it must fit. */
 const readChain: Read = (cert, key, passphrase) =>

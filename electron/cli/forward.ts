@@ -5,7 +5,7 @@ import { Failure, unwrap } from '../base/failure';
 import { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
 import { interrupted, parseCommandLine, usageError, type Command } from './command';
-import { prepareLocalTls } from './local-tls';
+import { prepareLocalTls, unlockClientKey } from './local-tls';
 import { chooseContext, openClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
 
@@ -79,6 +79,7 @@ export const forward: Command = async (args) => {
   try {
     const context = chooseContext(clusters, values.context);
     clusters.get(context.name).onNotice(say);
+    await unlockClientKey(opened, context.name);
     if (tls) await prepareLocalTls(certificates, tls);
     warnIfExposed(addresses);
     const namespace = values.namespace || context.namespace;

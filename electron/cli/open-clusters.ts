@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { ReloadEvent } from '../../shared/certs';
 import type { ContextInfo } from '../../shared/cluster';
 import { Failure } from '../base/failure';
-import { readUserFile } from '../base/read-file';
+import { readIfPipe, readUserFile } from '../base/read-file';
 import { Certificates } from '../certs/certificates';
 import { WatchHub } from '../certs/watch/hub';
 import { watchClusters } from '../certs/watched-clusters';
@@ -16,13 +16,18 @@ export interface OpenClusters {
   close(): Promise<void>;
 }
 
-/** A first load is no news, and whoever needed the files reports a first failure. */
+/** A first load is no news, and whoever needed the files reports a failure before it. */
 function reportReloads(certificates: Certificates): void {
   const seen = new WeakSet<ReloadEvent>();
+  const loaded = new Set<string>();
   certificates.onChange(() => {
-    for (const { files, history } of certificates.entries()) {
-      for (const event of history.slice(1).filter((each) => !seen.has(each))) {
+    for (const { id, files, history } of certificates.entries()) {
+      for (const event of history.filter((each) => !seen.has(each))) {
         seen.add(event);
+        if (!loaded.has(id)) {
+          if (event.outcome === 'loaded') loaded.add(id);
+          continue;
+        }
         const what = files.join(' and ');
         say(`${event.outcome === 'loaded' ? 'Reloaded' : 'warning: could not reload'} ${what}: ${event.summary}`);
       }
@@ -32,12 +37,17 @@ function reportReloads(certificates: Certificates): void {
 
 /** Loads the kubeconfig as kubectl would, and follows it. A file that is named must exist; one in a list need not. */
 export async function openClusters(kubeconfig: string | undefined): Promise<OpenClusters> {
-  if (kubeconfig) await readUserFile(kubeconfig);
   const paths = kubeconfig ? [path.resolve(kubeconfig)] : kubeconfigPaths(process.env);
+  const piped = new Map<string, Buffer>();
+  for (const file of paths) {
+    const bytes = await readIfPipe(file);
+    if (bytes) piped.set(file, bytes);
+    else if (kubeconfig) await readUserFile(kubeconfig);
+  }
   const hub = new WatchHub();
   const certificates = new Certificates(hub);
   const interactive = process.stdin.isTTY && process.stderr.isTTY;
-  const watched = watchClusters({ paths, interactive }, certificates, { listAll: false });
+  const watched = watchClusters({ paths, interactive }, certificates, { listAll: false, piped });
   reportReloads(certificates);
   await watched.clusters.reload();
   return {

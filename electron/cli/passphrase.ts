@@ -1,6 +1,15 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
+import { Failure } from '../base/failure';
 import { oneLine } from '../base/text';
+
+export const PASSPHRASE_TRIES = 3;
+
+export const noPassphrase = (label: string): Failure =>
+  new Failure(
+    'passphrase-required',
+    `${label} is encrypted. Set FAIRLEAD_PASSPHRASE, or type its passphrase at a terminal.`,
+  );
 
 /** `FAIRLEAD_PASSPHRASE`, or else what the user types unseen at a terminal. Undefined where there is nobody to ask. */
 export async function askPassphrase(label: string): Promise<string | undefined> {

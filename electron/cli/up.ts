@@ -6,7 +6,7 @@ import { checkAddresses } from '../forward/local/listeners';
 import { readGroupEntry, readGroupHeader, type NamedSpec } from '../settings/group-file';
 import { checkCount, parseJson, readSourceFile } from '../settings/source-text';
 import { interrupted, parseCommandLine, usageError, type Command } from './command';
-import { prepareLocalTls } from './local-tls';
+import { prepareLocalTls, unlockClientKey } from './local-tls';
 import { chooseContext, openClusters, type OpenClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
 
@@ -37,12 +37,14 @@ async function readGroupFile(file: string): Promise<NamedSpec[]> {
 }
 
 /** The members whose context and TLS files can be used. It says why of the others. */
-async function prepare(members: NamedSpec[], { clusters, certificates }: OpenClusters): Promise<NamedSpec[]> {
+async function prepare(members: NamedSpec[], opened: OpenClusters): Promise<NamedSpec[]> {
+  const { clusters, certificates } = opened;
   const ready: NamedSpec[] = [];
   for (const { name, spec } of members) {
     try {
       const context = chooseContext(clusters, spec.context).name;
       clusters.get(context).onNotice(say);
+      await unlockClientKey(opened, context);
       if (spec.tls) await prepareLocalTls(certificates, spec.tls);
       warnIfExposed(spec.addresses, `${name}: `);
       ready.push({ name, spec: { ...spec, context } });

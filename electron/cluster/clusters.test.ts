@@ -13,6 +13,7 @@ import {
   tempDir,
   write,
 } from './testing/fixture';
+import { fromDisk } from './testing/from-disk';
 
 const yamlOf = (name: string, server: string) => stringify(kubeconfigOf({ server }, {}, name));
 const serversOf = ({ state }: Clusters) => state.contexts.map(({ name, server }) => `${name} ${server}`);
@@ -36,7 +37,7 @@ test('loading waits for paths that come later, and keeps one added meanwhile', a
   const dir = await tempDir();
   const added = await write(dir, 'added', yamlOf('b', 'https://b.test'));
   const late = write(dir, 'late', yamlOf('a', 'https://a.test')).then((file) => [file]);
-  const clusters = new Clusters({ paths: late });
+  const clusters = new Clusters({ paths: late, ...fromDisk });
   expect(clusters.state.loaded).toBe(false);
   await Promise.all([clusters.reload(), clusters.addPath(added)]);
   expect(serversOf(clusters)).toEqual(['a https://a.test', 'b https://b.test']);

@@ -3,7 +3,7 @@ import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
 import { hostOf, isLoopbackHost } from '../base/network/proxy-env';
 import { Authenticator, type AuthHost } from './auth/authenticator';
-import { materialFromDisk } from './auth/material';
+import type { MaterialSource } from './auth/material';
 import { Cluster } from './cluster';
 import { loadKubeconfig, type Kubeconfig, type KubeconfigSource } from './kubeconfig/load';
 import { resolveProfile, type Profile } from './kubeconfig/profile';
@@ -11,8 +11,8 @@ import { resolveProfile, type Profile } from './kubeconfig/profile';
 export interface ClustersOptions extends Partial<AuthHost> {
   /** A promise holds back loading, for paths that depend on an environment which is still being read. */
   paths: string[] | Promise<string[]>;
-  /** By default, each load reads the files. */
-  kubeconfigs?: KubeconfigSource;
+  kubeconfigs: KubeconfigSource;
+  material: MaterialSource;
   /** How long a cluster in use keeps its set-up after its context has broken or gone, since a write may be under way. */
   graceMs?: number;
 }
@@ -46,19 +46,14 @@ export class Clusters {
   readonly #host: AuthHost;
   readonly #authenticator: Authenticator;
   #paths: Promise<string[]>;
-  readonly #kubeconfigs: KubeconfigSource | undefined;
+  readonly #kubeconfigs: KubeconfigSource;
   readonly #graceMs: number;
   #profiles = new Map<string, Profile | Failure>();
   readonly #inUse: InUse[] = [];
   #loading = Promise.resolve();
 
   constructor({ paths, kubeconfigs, graceMs = 0, ...host }: ClustersOptions) {
-    const defaults = {
-      env: process.env,
-      material: materialFromDisk,
-      interactive: false,
-      execTimeoutMs: EXEC_TIMEOUT_MS,
-    };
+    const defaults = { env: process.env, interactive: false, execTimeoutMs: EXEC_TIMEOUT_MS };
     this.#paths = Promise.resolve(paths);
     this.#kubeconfigs = kubeconfigs;
     this.#graceMs = graceMs;

@@ -15,6 +15,7 @@ export class KubeconfigFiles {
   constructor(
     private readonly certificates: Certificates,
     private readonly onChange: () => void,
+    private readonly piped?: Map<string, Buffer>,
   ) {}
 
   readonly read = (paths: string[]): Promise<KubeconfigFile[]> =>
@@ -39,9 +40,11 @@ export class KubeconfigFiles {
   }
 
   #watch(file: string): Hold<Parsed> {
+    const once = this.piped?.get(file);
+    const part = once ? { kubeconfig: file, label: file, bytes: once } : filePart(file);
     const hold: Hold<Parsed> = this.certificates.use(
-      recipe('kubeconfig', [filePart(file)], async ([{ bytes }]): Promise<Parsed> => {
-        const root = parseKubeconfig(bytes, file);
+      recipe('kubeconfig', [part], async ([{ bytes }]): Promise<Parsed> => {
+        const root = await parseKubeconfig(bytes, file);
         // `command > config` leaves it empty for as long as the command runs.
         if (Object.keys(root).length === 0 && Object.keys(hold.value?.root ?? {}).length > 0) {
           throw new Failure('invalid-kubeconfig', `${file} has become empty. Write it again, or delete it.`);

@@ -34,6 +34,8 @@ export class Entry<T extends Content> {
   notes: Notes = { added: false };
   #reloader: Reloader<T>;
   #parts: Part[];
+  #salvage: Recipe<T>['salvage'];
+  readonly #salvaged = new WeakSet<T>();
   #passphrase: string | undefined;
   #history: ReloadEvent[] = [];
   #surveyed: Input[] | undefined;
@@ -93,6 +95,13 @@ export class Entry<T extends Content> {
     this.#reloader = this.#watch();
   }
 
+  /** One user that can make do with part of the files is enough. */
+  allowSalvage(salvage: Recipe<T>['salvage']): void {
+    if (this.#salvage || !salvage) return;
+    this.#salvage = salvage;
+    if (this.#reloader.rejected) void this.#reloader.reload();
+  }
+
   /** A passphrase that does not open the files is not kept, so a slip cannot displace a good one. */
   async unlock(passphrase: string): Promise<void> {
     await this.tried;
@@ -117,7 +126,7 @@ export class Entry<T extends Content> {
       files: this.#parts.flatMap((part) => ('file' in part ? [part.file] : [])),
       parse: async (read) => {
         if (read.length === 0) await ownTurn();
-        return this.recipe.parse(this.#inputs(read), this.#passphrase);
+        return this.#parse(this.#inputs(read));
       },
     });
     reloader.onChange(() => {
@@ -127,6 +136,18 @@ export class Entry<T extends Content> {
       this.#reloaded.emit();
     });
     return reloader;
+  }
+
+  async #parse(inputs: [Input, ...Input[]]): Promise<T> {
+    try {
+      return await this.recipe.parse(inputs, this.#passphrase);
+    } catch (error) {
+      const hasSoundState = this.value !== undefined && !this.#salvaged.has(this.value);
+      const value = hasSoundState ? undefined : await this.#salvage?.(inputs);
+      if (!value) throw error;
+      this.#salvaged.add(value);
+      return value;
+    }
   }
 
   /** Puts what was read from files and what is embedded into the recipe's order. */

@@ -17,6 +17,8 @@ export interface Recipe<T extends Content> {
   kind: CertEntry['kind'];
   parts: [Part, ...Part[]];
   parse(inputs: [Input, ...Input[]], passphrase?: string): Promise<T>;
+  /** What is usable of files that do not parse. It never replaces a state that did parse. */
+  salvage?: (inputs: [Input, ...Input[]]) => Promise<T | undefined>;
 }
 
 export function recipe<T extends Content>(

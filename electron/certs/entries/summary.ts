@@ -5,7 +5,9 @@ const MOST_NAMED = 3;
 export const fingerprintsOf = (certificates: CertificateInfo[]): string =>
   certificates.map(({ fingerprint256 }) => fingerprint256).join();
 
-export const minuteOf = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
+/** In local time, as the screen shows dates. */
+export const minuteOf = (iso: string): string =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short', hourCycle: 'h23' });
 
 function missingFrom(these: CertificateInfo[], those: CertificateInfo[]): CertificateInfo[] {
   const known = new Set(those.map(({ fingerprint256 }) => fingerprint256));

@@ -57,6 +57,7 @@ export class DirectoryWatch {
       ignored: (candidate) => path.relative(this.directory, candidate) !== '',
     });
     // chokidar would stat every entry, ignored or not, and has no option against it. A home folder can hold thousands.
+    // The method is internal, which is why package.json pins chokidar's exact version.
     Object.assign(this.#watcher, { createScanStream: () => undefined });
     this.#watcher
       .on('raw', (event, name) =>

@@ -1,9 +1,11 @@
 import path from 'node:path';
+import { LineCounter } from 'yaml';
 import { codeOf, Failure, messageOf } from '../../base/failure';
 import { asText, isRecord, parseJsonObject } from '../../base/json';
 import { run } from '../../base/process';
 import { redact } from '../../base/redact';
 import { decodeText, oneLine, sentence } from '../../base/text';
+import { firstYamlDocument } from '../../base/yaml-steps';
 import type { Input } from '../../certs/material';
 import { readPair } from '../../certs/parse/read-material';
 import type { ExecConfig } from '../kubeconfig/profile';
@@ -31,10 +33,16 @@ async function execInfo(config: ExecConfig, host: ExecHost, interactive: boolean
   return JSON.stringify({ kind: 'ExecCredential', apiVersion: config.apiVersion, spec: { cluster, interactive } });
 }
 
+/** kubectl takes a reply in YAML too. */
+const parseYaml = (text: string): Promise<unknown> =>
+  firstYamlDocument(text, new LineCounter())
+    .then((document): unknown => (document?.errors.length === 0 ? document.toJS() : undefined))
+    .catch(() => undefined);
+
 /** Standard output holds the secret, so no message quotes it. */
 async function readReply(output: string, config: ExecConfig, label: string): Promise<Credential> {
-  const reply = parseJsonObject(output);
-  if (reply?.kind !== 'ExecCredential' || !isRecord(reply.status)) {
+  const reply = parseJsonObject(output) ?? (await parseYaml(output));
+  if (!isRecord(reply) || (reply.kind ?? 'ExecCredential') !== 'ExecCredential' || !isRecord(reply.status)) {
     throw failed(`${label} did not print an ExecCredential. Run it in a terminal to see what it prints.`);
   }
   if (reply.apiVersion !== config.apiVersion) {

@@ -1,8 +1,8 @@
 import { Failure } from '../../base/failure';
-import { readUserFile } from '../../base/read-file';
 import { decodeText } from '../../base/text';
 import { bundleRecipe, pairRecipe, recipe, type Content, type Part, type Recipe } from '../../certs/entries/recipe';
-import type { Bundle, Input, Pair } from '../../certs/material';
+import type { Bundle, Pair } from '../../certs/material';
+import { salvageBundle } from '../../certs/parse/salvage';
 import type { Material } from '../kubeconfig/profile';
 
 /** PEM, checked to belong together. */
@@ -24,8 +24,10 @@ function partOf(material: Material, what: string): Part {
   return { kubeconfig, label: `The embedded ${what} of ${owner}`, bytes: Buffer.from(data, 'base64') };
 }
 
-export const authorityRecipe = (material: Material): Recipe<Bundle> =>
-  bundleRecipe(partOf(material, 'certificate authority'));
+export const authorityRecipe = (material: Material): Recipe<Bundle> => ({
+  ...bundleRecipe(partOf(material, 'certificate authority')),
+  salvage: ([input]) => salvageBundle(input),
+});
 
 export const clientPairRecipe = (cert: Material, key: Material): Recipe<Pair> =>
   pairRecipe(partOf(cert, 'client certificate'), partOf(key, 'client key'));
@@ -47,12 +49,3 @@ export function materialSource(current: <T extends Content>(recipe: Recipe<T>) =
     token: async (file) => (await current(tokenRecipe(file))).token,
   };
 }
-
-const read = async (part: Part): Promise<Input> =>
-  'file' in part ? { label: part.file, bytes: await readUserFile(part.file) } : part;
-
-/** For clusters that nothing watches: it reads the files anew at every use. */
-export const materialFromDisk = materialSource(async (recipe) => {
-  const [first, ...rest] = recipe.parts;
-  return recipe.parse([await read(first), ...(await Promise.all(rest.map(read)))]);
-});

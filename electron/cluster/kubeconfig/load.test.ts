@@ -4,14 +4,16 @@ import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { toProblem } from '../../base/failure';
 import { kubeconfigOf, tempDir, write } from '../testing/fixture';
-import { loadKubeconfig, type Kubeconfig } from './load';
+import { fromDisk } from '../testing/from-disk';
+import { loadKubeconfig, parseKubeconfig, type Kubeconfig } from './load';
 import { resolveProfile } from './profile';
 
 const seeded = { seed: 1, numRuns: 100 };
 const server = 'https://a.test';
 const apiVersion = 'client.authentication.k8s.io/v1beta1';
 
-const load = async (content: string | Buffer) => loadKubeconfig([await write(await tempDir(), 'config', content)]);
+const loadFiles = (files: string[]) => loadKubeconfig(files, fromDisk.kubeconfigs);
+const load = async (content: string | Buffer) => loadFiles([await write(await tempDir(), 'config', content)]);
 
 function problemsOf(config: Kubeconfig) {
   const problems = [...config.problems.values()];
@@ -30,7 +32,7 @@ test('a relative path starts at the file that holds it', async () => {
   const user = { exec: { apiVersion, command: './bin/login' } };
   const { users, ...rest } = kubeconfigOf({ server, 'certificate-authority': '../ca.crt' }, user);
   const files = [await write(dir, 'a/config', stringify(rest)), await write(dir, 'b/config', stringify({ users }))];
-  expect(resolveProfile(await loadKubeconfig(files), 'test')).toMatchObject({
+  expect(resolveProfile(await loadFiles(files), 'test')).toMatchObject({
     authority: { file: path.join(dir, 'ca.crt') },
     signIn: { config: { command: path.join(dir, 'b', 'bin', 'login') } },
   });
@@ -93,7 +95,7 @@ test('YAML and JSON read the same in every encoding and line ending', async () =
   await fc.assert(
     fc.asyncProperty(names, format, encoding, marks, endings, async (name, print, encode, mark, ending) => {
       const text = mark + print(kubeconfigOf({ server }, { token: 't' }, name)).replaceAll('\n', ending);
-      const config = await loadKubeconfig([await write(dir, 'config', encode(text))]);
+      const config = await loadFiles([await write(dir, 'config', encode(text))]);
       expect(config.currentContext).toBe(name);
       expect(resolveProfile(config, name)).toMatchObject({ server, signIn: { kind: 'token', token: 't' } });
     }),
@@ -108,11 +110,28 @@ test('a damaged file gives only messages of our own, and none quotes the token',
   await fc.assert(
     fc.asyncProperty(fc.nat(text.length), fc.nat(12), insert, async (at, cut, piece) => {
       const file = await write(dir, 'config', text.slice(0, at) + piece + text.slice(at + cut));
-      for (const { code, message } of problemsOf(await loadKubeconfig([file]))) {
+      for (const { code, message } of problemsOf(await loadFiles([file]))) {
         expect(code).toBe('invalid-kubeconfig');
         expect(message).not.toContain('hunter2');
       }
     }),
     { ...seeded, numRuns: 300 },
+  );
+});
+
+test('a kubeconfig of hundreds of contexts is read whole, and lets other work run meanwhile', async () => {
+  const names = Array.from({ length: 300 }, (_, index) => `c${index}`);
+  const users = names.map((name) => ({ name, user: { token: name.repeat(200) } }));
+  const text = stringify({ users });
+  let turns = 0;
+  let counter = setImmediate(function count() {
+    turns++;
+    counter = setImmediate(count);
+  });
+  const root = await parseKubeconfig(Buffer.from(text), 'config').finally(() => clearImmediate(counter));
+  expect(root).toEqual({ users });
+  expect(turns).toBeGreaterThan(3);
+  await expect(parseKubeconfig(Buffer.from(`${text}\tbad: 1`), 'config')).rejects.toThrow(
+    `at line ${text.split('\n').length} `,
   );
 });

@@ -1,10 +1,10 @@
 import os from 'node:os';
-import { isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { isScalar, LineCounter, visit, type Document } from 'yaml';
 import type { Problem } from '../../../shared/problem';
-import { Failure, toProblem } from '../../base/failure';
+import { Failure } from '../../base/failure';
 import { isRecord, parseJsonObject } from '../../base/json';
-import { readUserFile } from '../../base/read-file';
 import { decodeText } from '../../base/text';
+import { firstYamlDocument } from '../../base/yaml-steps';
 
 /** An entry is checked only when a context uses it, so that a broken one harms no other. */
 export interface RawEntry {
@@ -52,20 +52,21 @@ function keepNumbersAsWritten(document: Document): void {
   });
 }
 
-export function parseKubeconfig(bytes: Buffer, file: string): Record<string, unknown> {
+export async function parseKubeconfig(bytes: Buffer, file: string): Promise<Record<string, unknown>> {
   const text = decodeText(bytes);
   const invalid = (what: string): Failure => new Failure('invalid-kubeconfig', `${file} ${what}`);
   const lines = text.split(/\r\n?|\n/);
   // The code page cannot be told, and a guess would change a name. In a comment it does no harm.
-  const garbled = lines.findIndex((line) => line.replace(/(^|\s)#.*/, '').includes('\uFFFD'));
+  const garbled = lines.findIndex(
+    (line) => line.includes('\uFFFD') && line.replace(/(^|\s)#.*/, '').includes('\uFFFD'),
+  );
   if (garbled >= 0) throw invalid(`is not UTF-8 at line ${garbled + 1}. Save it as UTF-8.`);
   let root: unknown = parseJsonObject(text);
   if (!root) {
     const lineCounter = new LineCounter();
-    const options = { lineCounter, prettyErrors: false, uniqueKeys: false, merge: true, logLevel: 'silent' } as const;
-    const document = parseDocument(lines.join('\n'), options);
     // As kubectl does, read the first document. The parser's own messages may quote a token, so they are left out.
-    const error = document.errors.find(({ code }) => code !== 'MULTIPLE_DOCS');
+    const document = await firstYamlDocument(lines.join('\n'), lineCounter);
+    const error = document?.errors[0];
     if (error) {
       const { line } = lineCounter.linePos(error.pos[0]);
       const pasted = PASTING_FAULTS.find(([pattern]) => pattern.test(lines[line - 1] ?? ''))?.[1];
@@ -73,8 +74,8 @@ export function parseKubeconfig(bytes: Buffer, file: string): Record<string, unk
       throw invalid(`is not valid YAML at line ${line} (${cause}). Mend that line.`);
     }
     try {
-      keepNumbersAsWritten(document);
-      root = document.toJS() ?? {};
+      if (document) keepNumbersAsWritten(document);
+      root = document?.toJS() ?? {};
     } catch {
       throw invalid('has a YAML alias that is undefined or expands too far. Write the values out.');
     }
@@ -104,19 +105,8 @@ function mergeInto(config: Kubeconfig, root: Record<string, unknown>, file: stri
   }
 }
 
-async function readFromDisk(file: string): Promise<KubeconfigFile> {
-  try {
-    return { file, root: parseKubeconfig(await readUserFile(file), file) };
-  } catch (error) {
-    return { file, problem: toProblem(error) };
-  }
-}
-
 /** Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them. */
-export async function loadKubeconfig(
-  paths: string[],
-  source: KubeconfigSource = (files) => Promise.all(files.map(readFromDisk)),
-): Promise<Kubeconfig> {
+export async function loadKubeconfig(paths: string[], source: KubeconfigSource): Promise<Kubeconfig> {
   const config: Kubeconfig = { contexts: new Map(), clusters: new Map(), users: new Map(), problems: new Map() };
   for (const { file, root, problem } of await source(paths.filter((each) => each !== os.devNull))) {
     if (problem && problem.code !== 'file-not-found') config.problems.set(file, problem);

@@ -10,6 +10,7 @@ import { listenOnLoopback } from '../../demo/listener';
 import { list } from '../api';
 import type { Cluster } from '../cluster';
 import { Clusters, type ClustersOptions } from '../clusters';
+import { fromDisk } from './from-disk';
 
 // All that is made here lasts until the end of the calling test.
 
@@ -56,7 +57,7 @@ export const kubeconfigOf = (cluster: object, user: object = {}, name = 'test') 
 });
 
 export async function loadClusters(paths: string[], options: Partial<ClustersOptions> = {}) {
-  const clusters = new Clusters({ paths, env: {}, ...options });
+  const clusters = new Clusters({ paths, env: {}, ...fromDisk, ...options });
   onTestFinished(() => clusters.close());
   await clusters.reload();
   return clusters;
