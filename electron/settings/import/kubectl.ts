@@ -1,11 +1,14 @@
 import type { Target } from '../../../shared/forward';
 import { isPortName, parsePortSpec, parseTarget } from '../../../shared/forward-syntax';
 import type { Result } from '../../../shared/problem';
+import { Failure } from '../../base/failure';
 import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, readArguments, type Arguments } from './kubectl-flags';
 import { splitCommands, type ShellCommand, type Word } from './shell-words';
 import { nameField, OWN_KUBECONFIG, selectorTarget, skip, type Candidate, type Entry, type Source } from './source';
 
 const VERB = 'port-forward';
+/** Splitting a script into words holds up the process, and is much slower than reading JSON. */
+const MAX_SCRIPT_LENGTH = 128 * 1024;
 
 function literal(word: Word, role: string): string {
   if (!word.dynamic) return word.text;
@@ -104,8 +107,9 @@ function entriesOf(command: ShellCommand): Entry[] {
   return hasPort ? refuse('It does not begin with "kubectl port-forward". Write kubectl and its options out.') : [];
 }
 
-export const readKubectl = (text: string): Source => ({
-  format: 'kubectl',
-  notes: [],
-  entries: splitCommands(text).flatMap(entriesOf),
-});
+export function readKubectl(text: string): Source {
+  if (text.length > MAX_SCRIPT_LENGTH) {
+    throw new Failure('too-large', 'The text is over the limit of 128 KiB for commands. Give only the forwards.');
+  }
+  return { format: 'kubectl', notes: [], entries: splitCommands(text).flatMap(entriesOf) };
+}

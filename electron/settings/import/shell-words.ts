@@ -22,7 +22,8 @@ const TOKENS = [
   ['continuation', /(?:\\|\^|(?<=\s)`)[ \t]*\n(?:>>? (?![/~.$]|nul\b|\S{1,200}\.(?:log|txt|out)\b))?/iy],
   ['space', /[^\S\n]+/y],
   ['comment', /(?:(?<!\S)#|(?<=^[ \t]{0,20})(?:@?rem |:: ))[^\n]*/imy],
-  ['dynamic', /\$\((?:[^()\n]|\([^()\n]{0,500}\)){0,2000}\)|\$\{[^}\n]{0,200}\}|\{\{[^}\n]{0,200}\}\}/y],
+  ['dynamic', /\$\((?:[^()'"\\\n]|\\[^]|'[^'\n]{0,300}'|"[^"\n]{0,300}"|\([^()\n]{0,300}\)){0,300}\)/y],
+  ['dynamic', /\$\{[^}\n]{0,200}\}|\{\{[^}\n]{0,200}\}\}/y],
   ['dynamic', /\$(?!kubectl )[\w@*(]|%\w{1,100}%|%[%~\d]|<[a-z][\w -]{0,100}(?<! )>/iy],
   ['redirection', /(?:(?<!\S)[\d*]|&)?[<>]{1,3}(?:&[\d-])?/y],
   ['end', /[\n;&|()]/y],
@@ -40,6 +41,8 @@ const QUOTED: [opening: string, body: RegExp][] = [
   ['“”„', /.([^“”"\n]{0,4096})[“”"]/y],
   ['`', /(`[^`\n]{1,4096}`)/y],
 ];
+
+const lineBreaksIn = (text: string): number => text.split('\n').length - 1;
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
   pattern.lastIndex = at;
@@ -94,7 +97,7 @@ export function splitCommands(script: string): ShellCommand[] {
   for (let at = 0; at < text.length;) {
     const [kind, matched] = tokenAt(text, at);
     let token = matched;
-    if (token.includes('\n')) line++;
+    line += lineBreaksIn(token);
     // Before the program, quotes are those of prose or of `sh -c`, and the command may stand inside them.
     const isInside = command.args !== undefined;
     if (kind === 'quote' || kind === 'backtick') {
@@ -103,7 +106,7 @@ export function splitCommands(script: string): ShellCommand[] {
       if (quoted) {
         append(quoted.text, quoted.dynamic);
         token = quoted.raw;
-        line += token.split('\n').length - 1;
+        line += lineBreaksIn(token);
       } else if (!isInside) endWord();
       else {
         if (kind === 'quote' && !word && /\w/.test(text.charAt(at + 1))) command.fault = 'open-quote';

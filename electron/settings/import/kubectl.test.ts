@@ -1,0 +1,171 @@
+import { spawn } from 'node:child_process';
+import path from 'node:path';
+import fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { podNameAt } from '../../../e2e/testing/net';
+import { ensureKubectl } from '../../../scripts/lib/kubectl.mjs';
+import { TARGET_KINDS, type ForwardSpec } from '../../../shared/forward';
+import { kubectlCommand } from '../../../shared/kubectl-command';
+import { Failure } from '../../base/failure';
+import { kubeconfigOf, write } from '../../cluster/testing/fixture';
+import { startDemoCluster } from '../../demo/demo-cluster';
+import { planImport } from './plan-import';
+
+const plan = (text: string) => planImport({ text }, []);
+const WEB: ForwardSpec = {
+  context: 'dev',
+  namespace: 'shop',
+  target: { kind: 'service', name: 'web' },
+  ports: [{ local: 8080, remote: 80 }],
+  addresses: ['localhost'],
+};
+const REST = '--context dev -n shop svc/web 8080:80';
+
+test.each([
+  `kubectl --context=dev -nshop port-forward services/web 8080:80`,
+  `k port-forward svc/web -n=shop 8080:80 --context "dev" -v 6 --pod-running-timeout=2m`,
+  `$ oc port-forward ${REST} # the shop`,
+  `me@host:~/src$ /usr/bin/kubectl port-forward ${REST}`,
+  `#!/bin/sh\n# it's the shop \\\n[ -f x ] && nohup kubectl port-forward ${REST} >/dev/null 2>&1 &\nPID=$!\nwait`,
+  `while true; do kubectl port-forward ${REST} &> "$LOG"; done`,
+  `(kubectl port-forward ${REST}|tee log)`,
+  `kubectl port-forward \\\r\n  --context dev \\ \r\n  --namespace shop svc/web 8080:80 \\\r\n> /dev/null`,
+  `$ kubectl port-forward \\\n> ${REST}`,
+  `C:\\>C:\\tools\\kubectl.exe port-forward ^\n ${REST} >nul`,
+  `PS C:\\> & "C:\\Program Files\\kubectl.exe" port-forward \`\n>> ${REST}`,
+  `Kubectl\u00A0port-forward —context “dev” –n ‘shop’ svc/web 8080:80`,
+  `Here's how: \`kubectl port-forward ${REST}\` and it's up`,
+  `Run kubectl port-forward ${REST} and open the page.`,
+  `Run kubectl port-forward ${REST}.`,
+  `\`\`\`sh\nkubectl port-forward ${REST}\n\`\`\``,
+  `alias shop='kubectl port-forward ${REST}'`,
+  `sh -c "kubectl port-forward ${REST}" &`,
+  `minikube kubectl -- port-forward ${REST}`,
+])('reads %j', async (text) => {
+  const { forwards, skipped } = await plan(text);
+  expect([forwards.map(({ spec }) => spec), skipped]).toEqual([[WEB], []]);
+});
+
+test.each([
+  ['kubectl port-forward -n "$NS" svc/a 80', 'shell variable'],
+  ['kubectl port-forward svc/a ${PORT:-80}:80', 'shell variable'],
+  ['kubectl port-forward --context %CTX% svc/a 80', 'shell variable'],
+  ['kubectl port-forward <pod-name> 80', 'placeholder'],
+  ['kubectl port-forward `cat pod` 80', 'another command'],
+  ['$KUBECTL_BIN port-forward svc/a 80', 'Write kubectl'],
+  ['# kubectl port-forward svc/a 80', 'commented out'],
+  ['kubectl port-forward svc/a', 'needs a target and a port'],
+  ['kubectl port-forward svc/a 80 --context "dev', 'never closed'],
+  ['kubectl port-forward svc/a 99999', '65535'],
+  ['kubectl port-forward ingress/a 80', 'Cannot forward'],
+  ['kubectl port-forward svc/a 80 --contxt x', '--contxt'],
+  ['kubectl port-forward svc/a 80 --address example.com', 'Cannot listen'],
+  ['kubectl port-forward svc/a 80 80:81', 'twice'],
+])('skips %j, and keeps the next line', async (text, reason) => {
+  expect(await plan(`${text}\nkubectl port-forward ${REST}`)).toMatchObject({
+    forwards: [{ spec: WEB }],
+    skipped: [{ what: 'Line 1', reason: expect.stringContaining(reason) }],
+  });
+});
+
+test.each([
+  '--token hunter2',
+  '--token=hunter2',
+  '--token= hunter2',
+  '--token = hunter2',
+  '-token hunter2',
+  '--tokn hunter2',
+  '--tokenhunter2',
+  '—token hunter2',
+  '--password x hunter2!',
+  '--server https://me:hunter2@host',
+  '--kubeconfig hunter2',
+])('the value in %j is never shown or kept', async (flag) => {
+  const result = await plan(`kubectl ${flag} port-forward svc/a 80\nkubectl port-forward svc/b 81 ${flag}`);
+  expect(result.forwards.length + result.skipped.length).toBe(2);
+  expect(JSON.stringify(result)).not.toContain('hunter2');
+});
+
+test('clashes, repeats and open addresses are pointed out', async () => {
+  const { forwards, skipped } = await plan(
+    ['a 80', 'b 80 --address 127.0.0.2', 'c 80 --address 0.0.0.0', 'a 80:80']
+      .map((rest) => `kubectl port-forward -n x ${rest}`)
+      .join('\n'),
+  );
+  expect(forwards.map(({ notes }) => notes)).toEqual([
+    [],
+    [],
+    [expect.stringContaining('beyond loopback'), expect.stringContaining('"a" uses local port 80')],
+  ]);
+  expect(skipped).toEqual([{ what: 'Line 4', reason: 'It repeats "a".' }]);
+});
+
+test('a copied command imports as the same forward', async () => {
+  const port = fc.integer({ min: 1, max: 65535 });
+  const specs = fc.record({
+    context: fc.string({ minLength: 1, unit: fc.constantFrom(...Array.from(`ab1 '"\\$\`;&|#()<>%^!=-é@:/{}`)) }),
+    namespace: fc.constant('shop'),
+    target: fc.oneof(
+      fc.record({ kind: fc.constantFrom(...TARGET_KINDS), name: fc.constant('web') }),
+      fc.constant({ kind: 'pod' as const, name: 'web', selector: 'app=web,tier!=x' }),
+    ),
+    ports: fc.uniqueArray(fc.record({ local: port, remote: fc.oneof(port, fc.constant('http')) }), {
+      minLength: 1,
+      selector: ({ local }) => local,
+    }),
+    addresses: fc.subarray(['localhost', '::1', '0.0.0.0'], { minLength: 1 }),
+  });
+  await fc.assert(
+    fc.asyncProperty(specs, fc.constantFrom('posix', 'windows'), async (spec, shell) => {
+      expect((await plan(kubectlCommand({ spec }, shell))).forwards[0]?.spec).toEqual(spec);
+    }),
+    { seed: 1, numRuns: 500 },
+  );
+});
+
+test('no line, however broken, loses the command after it', async () => {
+  const parts = ['kubectl ', 'port-forward ', 'svc/a ', '80 ', '-n', ...Array.from(`'"“‘\`$(){}<>&|;#%=-\\^ `)];
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit: fc.constantFrom(...parts), maxLength: 30 }), async (noise) => {
+      expect((await plan(`x ${noise} x\nkubectl port-forward ${REST}`)).forwards.at(-1)?.spec).toEqual(WEB);
+    }),
+    { seed: 1, numRuns: 500 },
+  );
+  await expect(plan('how does kubectl port work?')).rejects.toThrow(Failure);
+});
+
+test("a service's pod port is copied as the current pod's", () => {
+  const spec = { ...WEB, ports: [{ local: 0, remote: 8000, podPortFirst: true }] };
+  const ports = [{ local: 4000, remote: 8000, podPort: 8000, addresses: [] }];
+  expect(kubectlCommand({ spec, pod: 'web-0', ports }, 'posix')).toBe(
+    'kubectl port-forward --context dev -n shop pod/web-0 4000:8000',
+  );
+});
+
+test.skipIf(process.platform === 'win32').each([
+  { kind: 'service', name: 'web' },
+  { kind: 'pod', name: 'mine', selector: 'app in (mine)' },
+] as const)('a shell and kubectl run the command for a $kind', async (target) => {
+  const demo = await startDemoCluster();
+  onTestFinished(() => demo.stop());
+  await demo.addPod({
+    name: 'mine-0',
+    labels: { app: 'mine' },
+    ports: [
+      { port: 80, serve: (socket) => void socket.once('data', () => socket.end('HTTP/1.0 200 OK\r\n\r\nmine-0')) },
+    ],
+  });
+  const context = `it's "$HOME" \\ \`x\`; é`;
+  const cluster = { server: `https://127.0.0.1:${demo.port}`, 'certificate-authority': 'ca.crt' };
+  const config = await write(demo.dir, 'odd', JSON.stringify(kubeconfigOf(cluster, { token: demo.token }, context)));
+  const spec = { context, namespace: 'default', target, ports: [{ local: 0, remote: 80 }], addresses: ['127.0.0.1'] };
+  const PATH = [path.dirname(await ensureKubectl()), process.env.PATH].join(path.delimiter);
+  const child = spawn('sh', ['-c', `exec ${kubectlCommand({ spec }, 'posix')}`], {
+    env: { PATH, HOME: demo.dir, KUBECONFIG: config },
+  });
+  onTestFinished(() => void child.kill());
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += String(text)));
+  await expect.poll(() => output).toContain('Forwarding from');
+  expect(await podNameAt(Number(/:(\d+) ->/.exec(output)?.[1]))).toMatch(`${target.name}-`);
+});

@@ -1,0 +1,70 @@
+import { copyFile, readdir, readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { tempDir, write } from '../cluster/testing/fixture';
+import { writeGroupFile } from './group-file';
+import { planImport } from './import/plan-import';
+import { SettingsStore } from './settings-store';
+
+// The samples stand for files that users have. Never change one: add another for a new version.
+async function sample(name: string) {
+  const file = path.join(await tempDir(), name);
+  await copyFile(path.join(import.meta.dirname, 'samples', name), file);
+  return { file, dir: path.dirname(file), read: async () => JSON.parse(await readFile(file, 'utf8')) };
+}
+
+test('version 1 settings open whole, and survive a save', async () => {
+  const { file, read } = await sample('settings-v1.json');
+  const original = await read();
+  const store = new SettingsStore(file);
+  await store.load();
+  expect(store.problem).toBeUndefined();
+  expect(store.value).toMatchObject(original);
+  store.update({ recentSources: ['other'] });
+  await store.flush();
+  expect(await read()).toMatchObject({ ...original, recentSources: ['other'] });
+});
+
+test('loading removes the temporary files of a killed write, and no others', async () => {
+  const { file, dir } = await sample('settings-v1.json');
+  const kept = ['other.json.0123abcd.tmp', 'settings-v1.json.damaged-1', 'settings-v1.json.mine.tmp'];
+  for (const name of [...kept, 'settings-v1.json.0123abcd.tmp']) await write(dir, name, '{');
+  await new SettingsStore(file).load();
+  expect((await readdir(dir)).toSorted()).toEqual([...kept, 'settings-v1.json'].toSorted());
+});
+
+test('a version 1 group file opens whole, and exports as it was', async () => {
+  const { file, dir, read } = await sample('group-v1.json');
+  const original = await read();
+  const plan = await planImport({ file }, []);
+  expect(plan).toMatchObject({ format: 'fairlead', groupName: 'Shop', skipped: [] });
+  expect(plan.forwards.map(({ spec }) => spec)).toEqual([
+    {
+      context: 'staging',
+      namespace: 'shop',
+      target: { kind: 'service', name: 'web' },
+      ports: [
+        { local: 8080, remote: 80 },
+        { local: 0, remote: 'metrics' },
+        { local: 'same', remote: 9090 },
+        { local: 9001, remote: 9000, podPortFirst: true },
+        { local: 'auto', remote: 9100 },
+      ],
+      addresses: ['localhost'],
+      tls: {
+        cert: path.join(dir, 'certs', 'tls.crt'),
+        key: path.join(dir, 'certs', 'tls.key'),
+        clientCa: path.join(dir, '..', 'ca.crt'),
+      },
+    },
+    {
+      context: 'staging',
+      namespace: 'data',
+      target: { kind: 'pod', name: 'db', selector: 'app=db,role=primary' },
+      ports: [{ local: 15432, remote: 5432 }],
+      addresses: ['127.0.0.2', '::1'],
+    },
+  ]);
+  await writeGroupFile(file, 'Shop', plan.forwards);
+  expect(JSON.stringify(await read())).toBe(JSON.stringify(original));
+});
