@@ -18,14 +18,18 @@ export interface NamedSpec {
   spec: ForwardSpec;
 }
 
-const header = z.object({ version: z.literal(VERSION), name: savedName.optional(), forwards: z.array(z.unknown()) });
+const header = z.object({
+  version: z.literal([VERSION, String(VERSION)]),
+  name: savedName.optional().catch(undefined),
+  forwards: z.array(z.unknown()),
+});
 
 /** Strict, so that a mistyped `tls` or `context` cannot pass for an absent one. */
 const entry = z.strictObject({
   name: savedName.optional(),
-  context: contextName.optional(),
-  namespace: z.string(),
-  target: z.string(),
+  context: z.string().trim().pipe(contextName).optional(),
+  namespace: z.string().trim(),
+  target: z.string().trim(),
   selector: z.string().optional(),
   ports: z.array(z.unknown()),
   addresses: z.array(z.string()).default(['localhost']),

@@ -124,13 +124,18 @@ test.each([
   ['nothing-to-import', '{"clusters": [{"name": "hunter2"}]}'],
   ['nothing-to-import', ''],
   ['group-file-newer', JSON.stringify(group([], 2))],
-  ['too-large', JSON.stringify(group(Array(1001).fill(MEMBER)))],
+  ['too-large', JSON.stringify(group(Array.from({ length: 1001 }, () => MEMBER)))],
   ['too-large', 'x'.repeat(128 * 1024 + 1)],
   ['too-large', 'x'.repeat(1024 * 1024 + 1)],
 ])('a source that cannot be used is refused as %s', async (code, text) => {
   const failure = await failureOf(planImport({ text }, []));
   expect(failure.code).toBe(code);
   expect(failure.message).not.toContain('hunter2');
+});
+
+test('a group file edited by hand may have a blank name, a quoted version and stray spaces', async () => {
+  const edited = { ...group([{ ...MEMBER, context: ' dev ', target: 'svc/web ' }]), version: '1', name: '' };
+  expect(await plan(edited)).toEqual(await plan(group([{ ...MEMBER, context: 'dev' }])));
 });
 
 test('a mistyped key, or TLS files with no folder to be found from, skip a group entry', async () => {

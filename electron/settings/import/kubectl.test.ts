@@ -40,6 +40,7 @@ test.each([
   `\`\`\`sh\nkubectl port-forward ${REST}\n\`\`\``,
   `alias shop='kubectl port-forward ${REST}'`,
   `sh -c "kubectl port-forward ${REST}" &`,
+  `\u001B[32m$\u001B[0m \u001B[1mkubectl\u001B[0m port-forward ${REST}`,
   `minikube kubectl -- port-forward ${REST}`,
 ])('reads %j', async (text) => {
   const { forwards, skipped } = await plan(text);

@@ -1,5 +1,4 @@
 import path from 'node:path';
-import type { ForwardSpec } from '../../../shared/forward';
 import { isLoopbackAddress } from '../../../shared/forward-syntax';
 import { MAX_NAME_LENGTH, type ImportPlan, type SavedForward } from '../../../shared/saved';
 import { forwardSpec } from '../../../shared/schemas';
@@ -8,12 +7,13 @@ import { isRecord } from '../../base/json';
 import { redact } from '../../base/redact';
 import { oneLine } from '../../base/text';
 import { checkAddresses } from '../../forward/local/listeners';
-import { isGroupFile, readGroupEntry, readGroupHeader, type NamedSpec } from '../group-file';
+import { isGroupFile, readGroupEntry, readGroupHeader } from '../group-file';
 import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';
-import { checked, fixedLocalPort, satisfies } from '../specs';
+import { checked, satisfies } from '../specs';
 import { isKftrayEntry, readKftray } from './kftray';
 import { isKubeForwarder, readKubeForwarder } from './kube-forwarder';
 import { readKubectl } from './kubectl';
+import { fixedLocalPorts, PortUsers } from './port-users';
 import { labelOf, skip, type Candidate, type Source } from './source';
 
 /** Unlike a script that starts with `[ -f x ]` or `{ kubectl`. */
@@ -48,36 +48,11 @@ function readSource(text: string, folder: string | undefined): Source {
   );
 }
 
-function shareAnAddress(one: ForwardSpec, other: ForwardSpec): boolean {
-  const expand = ({ addresses }: ForwardSpec): string[] =>
-    addresses.flatMap((address) => (address === 'localhost' ? ['127.0.0.1', '::1'] : [address]));
-  const wildcardOf = (ip: string): string => (ip.includes(':') ? '::' : '0.0.0.0');
-  return expand(one).some((a) => expand(other).some((b) => a === b || a === wildcardOf(b) || b === wildcardOf(a)));
-}
-
-/** Forwards by the local ports that they fix. */
-class PortUsers {
-  readonly #users = new Map<number | undefined, NamedSpec[]>();
-
-  add(forward: NamedSpec): void {
-    for (const port of forward.spec.ports.map(fixedLocalPort)) {
-      if (port && !this.#users.get(port)?.push(forward)) this.#users.set(port, [forward]);
-    }
-  }
-
-  clashes(spec: ForwardSpec): string[] {
-    return spec.ports.map(fixedLocalPort).flatMap((port) => {
-      const rival = this.#users.get(port)?.find((each) => shareAnAddress(each.spec, spec));
-      return rival ? [`"${rival.name}" uses local port ${port} too, so only one of them can run at a time.`] : [];
-    });
-  }
-}
-
 function admit({ name, spec, notes }: Candidate, existing: SavedForward[], planned: Candidate[]): Candidate {
   checked(forwardSpec, { ...spec, context: spec.context || '-' });
   checkAddresses(spec.addresses);
   if (spec.context.includes('\uFFFD')) throw skip('Its context is not readable text. Save the file as UTF-8.');
-  const locals = spec.ports.flatMap((port) => fixedLocalPort(port) ?? []);
+  const locals = fixedLocalPorts(spec);
   if (new Set(locals).size < locals.length) throw skip('It uses one local port twice.');
   const twin = existing.find((each) => satisfies(each.spec, { ...spec, context: spec.context || each.spec.context }));
   if (twin && spec.context) throw skip(`It is already saved as "${twin.name}".`);

@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from 'node:util';
+
 export interface Word {
   text: string;
   /** It holds a variable, a placeholder or a command's output, so `text` is not its value. */
@@ -35,11 +37,11 @@ const TOKENS = [
 ] as const;
 
 const QUOTED: [opening: string, body: RegExp][] = [
-  ["'", /'((?:[^'\n]|''){0,4096})'/y],
-  ['"', /"((?:[^"\\\n]|\\[^]){0,4096})"/y],
-  ['‘’‚', /.([^‘’'\n]{0,4096})[‘’']/y],
-  ['“”„', /.([^“”"\n]{0,4096})[“”"]/y],
-  ['`', /(`[^`\n]{1,4096}`)/y],
+  ["'", /'((?:[^'\n]|''){0,1100})'/y],
+  ['"', /"((?:[^"\\\n]|\\[^]){0,1100})"/y],
+  ['‘’‚', /.([^‘’'\n]{0,1100})[‘’']/y],
+  ['“”„', /.([^“”"\n]{0,1100})[“”"]/y],
+  ['`', /(`[^`\n]{1,1100}`)/y],
 ];
 
 const lineBreaksIn = (text: string): number => text.split('\n').length - 1;
@@ -69,7 +71,9 @@ function quotedAt(text: string, at: number): (Word & { raw: string }) | undefine
 
 /** Splits a script, or a chat message, into commands. Nothing is run or expanded. */
 export function splitCommands(script: string): ShellCommand[] {
-  const text = script.replace(/\r\n?/g, '\n').replace(/[\u200B\u2060\uFEFF]/g, '');
+  const text = stripVTControlCharacters(script)
+    .replace(/\r\n?/g, '\n')
+    .replace(/[\u200B\u2060\uFEFF]/g, '');
   const commands: ShellCommand[] = [];
   let line = 1;
   let command: ShellCommand = { line, before: [] };

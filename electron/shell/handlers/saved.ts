@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import type { Output } from '../../../shared/ipc';
 import type { SavedForward } from '../../../shared/saved';
 import { Failure } from '../../base/failure';
-import { planImport } from '../../settings/import';
+import { planImport } from '../../settings/import/plan-import';
 import type { HandlersOf } from '../commands';
 import type { Engines } from '../engines';
 import { startSaved, startSavedGroup } from '../start-saved';
