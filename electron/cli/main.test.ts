@@ -4,6 +4,7 @@ import { runCli } from './testing/run-cli';
 
 test('--version and --help answer on standard output', async () => {
   expect(await runCli(['--version'])).toEqual({ code: 0, stdout: `${version}\n`, stderr: '' });
+  expect((await runCli(['forward', '--version'])).stdout).toBe(`${version}\n`);
   expect(await runCli(['--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('  forward ') });
   expect(await runCli(['forward', '-h'])).toMatchObject({ code: 0, stdout: expect.stringContaining('--address') });
 });
@@ -11,6 +12,8 @@ test('--version and --help answer on standard output', async () => {
 test.each([
   [[], 'Name a command'],
   [['froward'], 'There is no command "froward"'],
+  [['help', 'froward'], 'There is no command "froward"'],
+  [['-n', 'shop', 'forward'], 'Name a command before "-n"'],
   [['forward', 'web'], 'Name a target and at least one port'],
   [['forward', '--bogus', 'web', '80'], "Unknown option '--bogus'"],
   [['forward', 'web', '80', '-n'], 'argument missing'],

@@ -63,14 +63,21 @@ function print(text: string): number {
   return 0;
 }
 
-async function main([name = '', ...args]: string[]): Promise<number> {
-  if (name === '--version' || name === '-v') return print(`${version}\n`);
-  if (isHelp(name) || name === 'help') return print(COMMANDS.get(args[0] ?? '')?.help ?? HELP);
+function entryFor(name: string): Entry {
   const entry = COMMANDS.get(name);
-  if (!entry) {
-    const cause = name ? `There is no command "${name}"` : 'Name a command';
-    throw usageError(`${cause}. Use ${[...COMMANDS.keys()].join(', ')}, or --help.`);
-  }
+  if (entry) return entry;
+  const cause = name.startsWith('-')
+    ? `Name a command before "${name}"`
+    : name
+      ? `There is no command "${name}"`
+      : 'Name a command';
+  throw usageError(`${cause}. Use ${[...COMMANDS.keys()].join(', ')}, or --help.`);
+}
+
+async function main([name = '', ...args]: string[]): Promise<number> {
+  if (name === '-v' || [name, ...args].includes('--version')) return print(`${version}\n`);
+  if (isHelp(name) || name === 'help') return print(args[0] ? entryFor(args[0]).help : HELP);
+  const entry = entryFor(name);
   return args.some(isHelp) ? print(entry.help) : (await entry.load())(args);
 }
 
