@@ -1,4 +1,6 @@
 import { _electron, test as base } from '@playwright/test';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -11,13 +13,47 @@ export { expect } from '@playwright/test';
 
 const ROOT = path.join(import.meta.dirname, '..', '..');
 
+interface LaunchOptions {
+  clusters?: DemoCluster[];
+  args?: string[];
+  env?: NodeJS.ProcessEnv;
+}
+
+async function commandFor(home: string, { clusters = [], args = [], env }: LaunchOptions) {
+  const paths = clusters.map((cluster) => cluster.kubeconfigPath);
+  return {
+    executablePath: (await ensureElectron()).executable,
+    args: [
+      ROOT,
+      `--user-data-dir=${path.join(home, 'user-data')}`,
+      ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+      ...args,
+    ],
+    env: {
+      ...process.env,
+      HOME: home,
+      USERPROFILE: home,
+      KUBECONFIG: paths.join(path.delimiter) || path.join(home, 'kubeconfig'),
+      XDG_CACHE_HOME: path.join(home, 'cache'),
+      ...env,
+    },
+  };
+}
+
+/** Starts the app while it already runs in this home, and answers with the exit code. */
+export async function launchAgain(home: string, options: LaunchOptions = {}): Promise<number | null> {
+  const { executablePath, args, env } = await commandFor(home, options);
+  const [code] = await once(spawn(executablePath, args, { env, stdio: 'ignore', timeout: 60_000 }), 'exit');
+  return code;
+}
+
 interface Fixtures {
   /** A temporary home folder. */
   home: string;
   /** Starts a cluster whose kubeconfig names it `context`, so that the app takes it for any other. */
   startCluster: (context: string) => Promise<DemoCluster>;
   /** Opens the real window, with only these clusters in its kubeconfig. */
-  launch: (options?: { clusters?: DemoCluster[]; args?: string[]; env?: NodeJS.ProcessEnv }) => Promise<App>;
+  launch: (options?: LaunchOptions) => Promise<App>;
   /** A cluster named "staging". */
   cluster: DemoCluster;
   /** The window, open on `cluster` with its ports in view. */
@@ -46,25 +82,8 @@ export const test = base.extend<Fixtures>({
 
   launch: async ({ home }, provide) => {
     const launched: App[] = [];
-    await provide(async ({ clusters = [], args = [], env } = {}) => {
-      const paths = clusters.map((cluster) => cluster.kubeconfigPath);
-      const electron = await _electron.launch({
-        executablePath: (await ensureElectron()).executable,
-        args: [
-          ROOT,
-          `--user-data-dir=${path.join(home, 'user-data')}`,
-          ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
-          ...args,
-        ],
-        env: {
-          ...process.env,
-          HOME: home,
-          USERPROFILE: home,
-          KUBECONFIG: paths.join(path.delimiter) || path.join(home, 'kubeconfig'),
-          XDG_CACHE_HOME: path.join(home, 'cache'),
-          ...env,
-        },
-      });
+    await provide(async (options = {}) => {
+      const electron = await _electron.launch(await commandFor(home, options));
       const app = new App(electron, await electron.firstWindow());
       launched.push(app);
       return app;
