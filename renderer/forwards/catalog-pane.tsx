@@ -8,7 +8,7 @@ import { contextLabel } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { Placeholder } from '../ui/placeholder';
 import { CatalogList, type CatalogHandle } from './catalog-list';
-import { catalogRows, KIND_LABELS, resourceSorter } from './catalog-rows';
+import { catalogRows, resourceSorter, unlistedNotice } from './catalog-rows';
 
 const retryButton = <Button onPress={() => send('catalog.retry', undefined)}>Retry now</Button>;
 
@@ -50,14 +50,8 @@ function CatalogNotice({ hasRows }: { hasRows: boolean }): ReactNode {
       </Notice>
     );
   }
-  // A kind that the server does not have hides nothing.
-  const unlisted = status.phase === 'live' ? status.unlisted.filter(({ problem }) => problem.httpStatus !== 404) : [];
-  if (!unlisted[0]) return null;
-  return (
-    <Notice tone="neutral">
-      Not listed: {unlisted.map(({ kind }) => `${KIND_LABELS[kind]}s`).join(', ')}. {unlisted[0].problem.message}
-    </Notice>
-  );
+  const unlisted = unlistedNotice(status);
+  return unlisted && <Notice tone="neutral">{unlisted}</Notice>;
 }
 
 interface Props {

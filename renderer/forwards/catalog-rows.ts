@@ -1,4 +1,4 @@
-import type { Resource } from '../../shared/cluster';
+import type { CatalogStatus, Resource } from '../../shared/cluster';
 import type { TargetKind } from '../../shared/forward';
 
 export const KIND_LABELS: Record<TargetKind, string> = {
@@ -64,4 +64,11 @@ export function catalogRows(sorted: Resource[], query: string, searchNamespace: 
       .map((resource): CatalogRow => ({ type: 'resource', id: resource.id, resource }));
     return rows.length > 0 ? [{ type: 'heading', id: group, count: rows.length }, ...rows] : [];
   });
+}
+
+/** A kind that the server does not have hides nothing, so it goes unmentioned. */
+export function unlistedNotice(status: CatalogStatus): string | undefined {
+  const hidden = status.phase === 'live' ? status.unlisted.filter(({ problem }) => problem.httpStatus !== 404) : [];
+  const kinds = hidden.map(({ kind }) => `${KIND_LABELS[kind]}s`).join(', ');
+  return hidden[0] && `Not listed: ${kinds}. ${hidden[0].problem.message}`;
 }

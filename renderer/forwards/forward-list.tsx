@@ -19,6 +19,7 @@ function List(): ReactNode {
   const saved = useApp((state) => state.saved);
   const hasPorts = useApp((state) => state.resources.size > 0);
   const list = useRef<HTMLElement>(null);
+  const importButton = useRef<HTMLButtonElement>(null);
   const onFocus = useRowFocus(list);
   const { groups, others } = sectionsOf(saved, forwards);
   const counts = [
@@ -37,8 +38,8 @@ function List(): ReactNode {
             <MousePointerClick aria-hidden /> No forwards yet.{hasPorts && ' Click a port to reach it on localhost.'}
           </p>
         )}
-        <UndoDelete />
-        <Button variant="quiet" icon={FileDown} onPress={() => openImport()}>
+        <UndoDelete onDismiss={() => importButton.current?.focus()} />
+        <Button ref={importButton} variant="quiet" icon={FileDown} onPress={() => openImport()}>
           Import…
         </Button>
       </div>

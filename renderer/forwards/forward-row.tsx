@@ -116,11 +116,11 @@ function Running({ forward, savedId }: { forward: ForwardState; savedId?: string
   );
 }
 
-function Stopped({ spec }: { spec: ForwardSpec }): ReactNode {
+function Planned({ spec, withPlace }: { spec: ForwardSpec; withPlace: boolean }): ReactNode {
   const [addresses, place] = [plannedAddresses(spec), `${contextLabel(spec.context)} / ${spec.namespace}`];
   return (
     <span className="forward-planned muted truncate" title={`${addresses} · ${place}`}>
-      <code>{addresses}</code> {place}
+      <code>{addresses}</code> {withPlace && place}
     </span>
   );
 }
@@ -161,14 +161,14 @@ function Row(entry: Entry): ReactNode {
         <span />
       )}
       <Title entry={entry} spec={spec} />
-      {forward ? (
+      {forward?.ports.length ? (
         <div>
           {forward.ports.map((port) => (
             <Address key={port.local} port={port} spec={spec} />
           ))}
         </div>
       ) : (
-        <Stopped spec={spec} />
+        <Planned spec={spec} withPlace={!forward} />
       )}
       <span role="status" className="forward-status">
         <Status tone={tone}>{word}</Status>

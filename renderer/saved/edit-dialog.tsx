@@ -62,7 +62,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
       }}
     >
       <div className="form-columns">
-        <Field {...bind('name')} label="Name" maxLength={MAX_NAME_LENGTH} autoFocus />
+        <Field {...bind('name')} label="Name" name="name" maxLength={MAX_NAME_LENGTH} autoFocus />
         <GroupField value={groupName} onPick={setGroupName} />
         <ContextField value={text.context} onPick={(context) => change({ context })} />
         <Field {...bind('namespace')} label="Namespace" />

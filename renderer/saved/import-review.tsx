@@ -24,6 +24,16 @@ interface Props {
 function PlanList({ plan, contextFor }: { plan: ImportPlan; contextFor: (from: string) => string }): ReactNode {
   return (
     <div className="import-plan selectable" role="region" aria-label="What was found" tabIndex={0}>
+      {/* First, so that a long list cannot hide it. */}
+      {plan.skipped.length > 0 && <h3>Skipped</h3>}
+      <ul aria-label="Skipped">
+        {plan.skipped.map(({ what, reason }, index) => (
+          <li key={index}>
+            <p>{what}</p>
+            <p className="muted">{reason}</p>
+          </li>
+        ))}
+      </ul>
       {plan.forwards.length > 0 && <h3>To add</h3>}
       <ul aria-label="To add">
         {plan.forwards.map(({ name, spec, notes }, index) => (
@@ -39,15 +49,6 @@ function PlanList({ plan, contextFor }: { plan: ImportPlan; contextFor: (from: s
                 {note}
               </p>
             ))}
-          </li>
-        ))}
-      </ul>
-      {plan.skipped.length > 0 && <h3>Skipped</h3>}
-      <ul aria-label="Skipped">
-        {plan.skipped.map(({ what, reason }, index) => (
-          <li key={index}>
-            <p>{what}</p>
-            <p className="muted">{reason}</p>
           </li>
         ))}
       </ul>

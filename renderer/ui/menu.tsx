@@ -1,5 +1,5 @@
 import { Ellipsis, type LucideIcon } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useRef, type ReactNode } from 'react';
 import { Button, Menu, MenuItem, MenuTrigger, Popover } from 'react-aria-components';
 
 export interface MenuAction {
@@ -10,15 +10,23 @@ export interface MenuAction {
 
 /** The actions of a row that are too rare for a button of their own. */
 export function MoreMenu({ label, actions }: { label: string; actions: MenuAction[] }): ReactNode {
+  const trigger = useRef<HTMLButtonElement>(null);
+  // Until the menu is gone the page is inert, and what an action shows could not take the focus.
+  const afterClosing = (run: () => void): void => {
+    requestAnimationFrame(() => {
+      trigger.current?.focus();
+      run();
+    });
+  };
   return (
     <MenuTrigger>
-      <Button aria-label={label} className="button quiet icon-only">
+      <Button ref={trigger} aria-label={label} className="button quiet icon-only">
         <Ellipsis aria-hidden />
       </Button>
       <Popover className="popover menu" placement="bottom end" offset={4}>
         <Menu>
           {actions.map(({ label: text, icon: Icon, run }) => (
-            <MenuItem key={text} className="choice" textValue={text} onAction={run}>
+            <MenuItem key={text} className="choice" textValue={text} onAction={() => afterClosing(run)}>
               <Icon aria-hidden />
               {text}
             </MenuItem>
