@@ -48,6 +48,8 @@ export interface RemoteRef {
 export interface GitSource {
   /** Rejects with a Failure whose code is one of those of `fairlead resolve`. */
   checkout(request: GitRequest): Promise<Checkout>;
+  /** Says that a checkout is likely. If the repository is in the cache, its refs are checked meanwhile. */
+  lookAhead(request: GitRequest): void;
   /** The branches and tags. */
   listRefs(request: GitRequest): Promise<RemoteRef[]>;
   /** The full id that a short one stands for, if that can be found at a bounded cost. */
@@ -83,8 +85,8 @@ export interface Locator {
 
 export interface SourceFile {
   bytes: Buffer;
-  /** Whether a secret generator reads it. */
-  feedsSecret: boolean;
+  /** Whether all of it is hidden until asked for. */
+  isSecret: boolean;
 }
 
 export interface Resolution {

@@ -94,3 +94,15 @@ test("kustomize's output is split at its separators only, and named by its own m
   ]);
   expect(await splitObjects('')).toEqual([]);
 });
+
+test.each([
+  [`\`\`\`yaml\n${map('a')}\`\`\`\n`, /line 1 \(a Markdown code fence/],
+  [`${map('a')}\`\`\`\n`, /line 5 \(a Markdown code fence/],
+  [map('a').replace('kind: ', 'kind:\u00A0'), /line 2 \(a no-break space/],
+  [map('a').replace('  name', '\u00A0\u00A0name'), /Line 4 has a no-break space/],
+  [map('a').replace('  name', '\tname'), /line 4 \(a tab/],
+  [`${map('a')}<<<<<<< HEAD\ndata: {}\n=======\n>>>>>>> main\n`, /line 5 \(a merge conflict/],
+  [`${map('a')}data:\n  readme: |\n    \`\`\`\n    \u00A0\nb: c: d\n`, /line 9 \(block as implicit key/],
+])('the slip in %j is named, with its line', async (text, words) => {
+  await expect(read(text)).rejects.toThrow(words);
+});

@@ -5,6 +5,7 @@ import { Failure } from '../base/failure';
 import { asText, isRecord } from '../base/json';
 import { decodeText } from '../base/text';
 import { parseLongYaml } from './yaml-limits';
+import { slipIn } from './yaml-slips';
 
 export type ObjectText = ObjectRef & { yaml: string };
 
@@ -53,9 +54,17 @@ export async function readObjects(bytes: Buffer, label: string): Promise<ObjectT
   const objects: ObjectText[] = [];
   for (const [index, document] of documents.entries()) {
     if (index % OBJECTS_PER_TURN === OBJECTS_PER_TURN - 1) await nextTurn();
-    const [start = 0, , end] = document.contents?.range ?? [];
-    const notAnObject = (): Failure =>
-      notKubernetes(`holds something that is not a Kubernetes object at line ${lineOf(start)}: it has no kind or name`);
+    const [start = 0, , end = start] = document.contents?.range ?? [];
+    const notAnObject = (): Failure => {
+      // A no-break space can leave the YAML valid, as part of a key.
+      const slip = slipIn(text, start, end - 1);
+      const cause = `holds something that is not a Kubernetes object at line ${lineOf(start)}: it has no kind or name`;
+      if (!slip) return notKubernetes(cause);
+      return new Failure(
+        'not-kubernetes',
+        `${label} ${cause}. Line ${lineOf(slip.offset)} has ${slip.what}. ${slip.advice}`,
+      );
+    };
     let value: unknown;
     try {
       value = document.toJS({ maxAliasCount: -1 });
@@ -80,6 +89,16 @@ export async function readObjects(bytes: Buffer, label: string): Promise<ObjectT
   }
   if (objects.length === 0) throw notKubernetes('holds no Kubernetes objects');
   return objects;
+}
+
+export function repeatWarnings(objects: ObjectRef[], label: string): string[] {
+  const seen = new Set<string>();
+  for (const { apiVersion, kind, namespace = 'default', name } of objects) {
+    const id = JSON.stringify([apiVersion, kind, namespace, name]);
+    if (seen.has(id)) return [`${label} holds the ${kind} ${name} twice, which kustomize refuses. Remove one.`];
+    seen.add(id);
+  }
+  return [];
 }
 
 /** The lines of kustomize's output that name an object. Its block style puts them at fixed indents. */

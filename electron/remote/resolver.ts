@@ -4,14 +4,16 @@ import { describeSource } from '../../shared/source/describe';
 import { parseRepoSpec } from '../../shared/source/repo-spec';
 import { Failure, toProblem } from '../base/failure';
 import { decodeText } from '../base/text';
-import type { Resolution, ResolveOptions, SourceFile } from './contract';
+import type { Resolution, ResolveOptions } from './contract';
 import { GitCache } from './git/git-cache';
 import { createGuards, type GuardOptions } from './locate/guard';
 import { createLocator } from './locate/locator';
-import { readObjects, splitObjects } from './objects';
+import { readObjects, repeatWarnings, splitObjects } from './objects';
 import { render } from './render/render';
 import { markFaults, rootCause } from './tree/diagnose';
 import { Loader } from './tree/loader';
+import { offerPins } from './tree/pins';
+import { filesOf } from './tree/source-files';
 import { hideInProblem, walk, type Visit } from './tree/walk';
 
 export interface ResolverOptions {
@@ -21,15 +23,6 @@ export interface ResolverOptions {
 }
 
 type Outcome = Pick<Resolution, 'yaml' | 'objects' | 'renderer' | 'failure' | 'warnings'>;
-
-function filesOf(visits: Visit[]): Map<string, SourceFile> {
-  const secret = new Set(visits.flatMap(({ link, node }) => (link?.reference.feedsSecret ? [node.file] : [])));
-  return new Map(
-    visits.flatMap(({ node, target: { source } }) =>
-      source ? [[node.id, { bytes: source.bytes, feedsSecret: secret.has(node.file) }]] : [],
-    ),
-  );
-}
 
 /** Follows a URL or a folder to every file that it needs, and builds it. */
 export class Resolver {
@@ -51,6 +44,7 @@ export class Resolver {
       return { objects: [], warnings: [], failure: rootCause(visits) ?? { problem: hideInProblem(toProblem(error)) } };
     });
     signal.throwIfAborted();
+    if (!outcome.failure) offerPins(visits, onNode);
     const nodes = visits.map(({ node }) => node);
     return {
       ...outcome,
@@ -114,7 +108,8 @@ export class Resolver {
     const top = visits[0]?.target;
     if (top?.is === 'file') {
       const { bytes, label } = top.source;
-      return { yaml: decodeText(bytes), objects: await readObjects(bytes, label), warnings: [] };
+      const objects = await readObjects(bytes, label);
+      return { yaml: decodeText(bytes), objects, warnings: repeatWarnings(objects, label) };
     }
     options.onRendering?.();
     const rendered = await render(visits, this.options.env ?? process.env, options.signal);

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Composer, isAlias, isCollection, isNode, isPair, isScalar, LineCounter, Parser, type Document } from 'yaml';
 import { Failure } from '../base/failure';
+import { slipIn } from './yaml-slips';
 
 /** How many values and characters a document's aliases may add. Real manifests stay in the thousands. */
 export const MAX_ALIAS_EXPANSION = 5_000_000;
@@ -10,7 +11,7 @@ const OPTIONS = { uniqueKeys: false, merge: true, logLevel: 'silent' } as const;
 
 export interface ParsedYaml {
   documents: Document.Parsed[];
-  lineOf(offset: number): number;
+  lineOf: (offset: number) => number;
 }
 
 /** Sizes the aliases without expanding them. */
@@ -49,11 +50,13 @@ function* parseInSteps(text: string, label: string): Generator<void, ParsedYaml>
   const documents: Document.Parsed[] = [];
   const lineOf = (offset: number): number => lines.linePos(offset).line;
   // The parser's own messages quote the text, which may be a secret.
-  const invalid = (offset: number, why: string): Failure =>
-    new Failure('invalid-yaml', `${label} is not valid YAML at line ${lineOf(offset)} (${why}). Mend that line.`);
+  const invalid = (offset: number, why: string, advice = 'Mend that line.'): Failure =>
+    new Failure('invalid-yaml', `${label} is not valid YAML at line ${lineOf(offset)} (${why}). ${advice}`);
   const take = (done: Iterable<Document.Parsed>): void => {
     for (const document of done) {
       const [error] = document.errors;
+      const slip = error && slipIn(text, ...error.pos);
+      if (slip) throw invalid(slip.offset, slip.what, slip.advice);
       if (error) throw invalid(error.pos[0], error.code.toLowerCase().replaceAll('_', ' '));
       checkAliases(document, label, invalid);
       documents.push(document);

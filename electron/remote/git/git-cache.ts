@@ -59,6 +59,11 @@ class PreviewSource implements GitSource {
     });
   }
 
+  lookAhead(request: GitRequest): void {
+    // A checkout that follows meets the same failure, and reports it.
+    this.#use(({ repositories }) => repositories.lookAhead(request)).catch(() => {});
+  }
+
   listRefs(request: GitRequest): Promise<RemoteRef[]> {
     return this.#use(async ({ repositories }) => branchesAndTags(await repositories.list(request)));
   }

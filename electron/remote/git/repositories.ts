@@ -3,6 +3,7 @@ import path from 'node:path';
 import { unlessAborted } from '../../base/abort';
 import { codeOf } from '../../base/failure';
 import type { GitRequest } from '../contract';
+import { takingTurns } from '../scheduling';
 import { fetchFiles, fetchTip, listRemote, searchHistory, type Listed, type Tip } from './fetch';
 import { cancelled, type GitContext } from './git';
 import type { GitLimits } from './limits';
@@ -47,8 +48,7 @@ async function once<T>(asked: Map<string, Promise<T>>, key: string, ask: () => P
 export class Repositories {
   readonly #listings = new Map<string, Promise<Listed>>();
   readonly #fetches = new Map<string, Promise<Fetched>>();
-  readonly #waiting: (() => void)[] = [];
-  #running = 0;
+  readonly #inTurn = takingTurns(PARALLEL_FETCHES);
 
   constructor(private readonly options: Options) {}
 
@@ -69,6 +69,14 @@ export class Repositories {
     const { listing, redirects } = await this.#list(request);
     await this.#admit(request, redirects);
     return listing;
+  }
+
+  /** Asks early what `get` would ask first of a repository in the cache. It downloads no files. */
+  async lookAhead(request: GitRequest): Promise<void> {
+    const { store } = this.options;
+    const repository = repositoryKey(request.cloneUrl);
+    if (isFullCommit(request.ref) || !(await store.hasAny(repository)) || (await store.isCrowded(repository))) return;
+    await this.list(request);
   }
 
   search(request: GitRequest): Promise<string | undefined> {
@@ -127,19 +135,15 @@ export class Repositories {
     const { cloneUrl: url, ref, timeoutSeconds } = request;
     const guard: Remote['guard'] = (target) => unlessAborted(request.guard(target), signal);
     const verdict = await guard(url);
-    if (this.#running < PARALLEL_FETCHES) this.#running++;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    let folder: string | undefined;
-    try {
+    return this.#inTurn(async () => {
       if (signal.aborted) throw cancelled();
-      folder = await store.scratch();
-      return await work({ env, signal, folder, timeoutSeconds }, { url, ref, verdict, guard });
-    } finally {
-      const next = this.#waiting.shift();
-      if (next) next();
-      else this.#running--;
-      // Closing the store tries again.
-      if (folder) await rm(folder, { recursive: true, force: true }).catch(() => {});
-    }
+      const folder = await store.scratch();
+      try {
+        return await work({ env, signal, folder, timeoutSeconds }, { url, ref, verdict, guard });
+      } finally {
+        // Closing the store tries again.
+        await rm(folder, { recursive: true, force: true }).catch(() => {});
+      }
+    });
   }
 }

@@ -12,9 +12,9 @@ import { chunksOf, send } from '../../base/network/http';
 import { proxyFromEnvironment } from '../../base/network/proxy-env';
 import { systemAuthorities } from '../../base/network/system-trust';
 import type { Guard } from '../contract';
-import { atMost } from './once';
+import { takingTurns } from '../scheduling';
+import { MIB } from '../tree/limits';
 
-const MIB = 2 ** 20;
 export const HTTP_LIMITS = { fileBytes: 64 * MIB, previewBytes: 256 * MIB, redirects: 10, parallel: 16, seconds: 300 };
 const REDIRECTS = [301, 302, 303, 307, 308];
 
@@ -73,7 +73,7 @@ async function unzip(body: Buffer, host: string): Promise<Buffer> {
 
 /** The GETs of one preview. Aborting the signal closes every connection. */
 export class HttpClient {
-  private readonly inTurn = atMost(HTTP_LIMITS.parallel);
+  private readonly inTurn = takingTurns(HTTP_LIMITS.parallel);
   private trust?: Promise<tls.SecureContext>;
   private downloaded = 0;
 

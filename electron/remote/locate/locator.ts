@@ -6,13 +6,13 @@ import { cut, readOptions } from '../../../shared/source/query';
 import { parseRepoSpec, type RepoSpec } from '../../../shared/source/repo-spec';
 import { unlessAborted } from '../../base/abort';
 import type { Checkout, GitRequest, GitSource, Guard, Located, LocateRequest, Locator } from '../contract';
+import { oncePerKey } from '../scheduling';
 import { blameWebLink, chooseCause, gitShouldTry, shapeOf, type Cause } from './cause';
 import { discover, type Discovery } from './discovery';
 import { createGuards, type GuardOptions, type Guards } from './guard';
 import { HttpClient, type Reply } from './http-client';
-import { oncePerKey } from './once';
 import { isSuccess } from './replies';
-import { pinSuggestions, suggestionsAfterFailure } from './suggest';
+import { suggestionsAfterFailure } from './suggest';
 import { judgeFile, oddContentWarnings, type FileTrial } from './try-file';
 import { tryGit, type GitTrial } from './try-git';
 
@@ -96,7 +96,8 @@ class UrlLocator implements Locator {
 
   private async asEither(job: Job, spec: RepoSpec): Promise<Located> {
     const shape = shapeOf(job.reference);
-    // The GET of a URL with git's marks nearly always fails, so asking both at once saves a round trip.
+    // The GET of a URL with git's marks nearly always fails, so the questions that follow it need not wait.
+    if (shape === 'git') this.options.git.lookAhead(this.gitRequest(job, spec.cloneUrl));
     const early = shape === 'git' ? this.discover(job, spec.cloneUrl) : undefined;
     const file = await this.get(job);
     const { reply, problem } = file;
@@ -116,9 +117,8 @@ class UrlLocator implements Locator {
   }
 
   private fetched({ reference, warnings }: Job, found: NonNullable<GitTrial['found']>, attempts: Attempt[]): Located {
-    // What kustomize misread, such as a dropped query, matters more than pinning what it fetched instead.
-    const mends = warnings.length > 0 ? correctionsFor(reference) : [];
-    const suggestions = [...mends, ...pinSuggestions(reference, found.ref, found.checkout.commit)];
+    // What kustomize misread, such as a dropped query, is worth mending although the fetch worked.
+    const suggestions = warnings.length > 0 ? correctionsFor(reference) : [];
     return { ok: true, found, attempts, warnings, suggestions };
   }
 

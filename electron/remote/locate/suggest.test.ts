@@ -7,6 +7,7 @@ test.each([
   ['//deploy/prod?version=master', '//deploy/prod?ref=main'],
   ['//deploy/prdo?ref=main', '//deploy/prod?ref=main'],
   ['//deploy', '//deploy/prod'],
+  ['//%64%65%70%6Coy%2Fprod', '//deploy/prod'],
   ['//prod', '//deploy/prod'],
   ['//deploy/prod/kustomization.yaml?ref=main', '//deploy/prod?ref=main'],
   ['/tree/release/1.x/deploy/prod', '//deploy/prod?ref=release/1.x'],
@@ -20,12 +21,10 @@ test.each([
   expect(problemOf(await locate(repo.url + right))).toBeUndefined();
 });
 
-test('expands a short commit id, and pins what is not pinned', async () => {
+test('expands a short commit id', async () => {
   const { repo, commit, locate } = await setUp();
   const url = `${repo.url}//deploy/prod`;
   expect(urlsOf(await locate(`${url}?ref=${commit.slice(0, 8)}`))).toEqual([`${url}?ref=${commit}`]);
-  expect(urlsOf(await locate(`${url}?ref=v1.2.0`))).toEqual([`${url}?ref=${commit}`]);
-  expect(await locate(`${url}?ref=${commit}`)).toMatchObject({ ok: true, suggestions: [] });
 });
 
 test.each(['', 'git::'])('finds where a repository in a subgroup ends, for %j URLs', async (prefix) => {
@@ -43,4 +42,11 @@ test('marks the end of a repository of one segment', async () => {
   const repo = server.addRepo('solo');
   await repo.commit(app('deploy'));
   expect(urlsOf(await locate(repo.url))).toEqual([`${repo.url}//`]);
+});
+
+test('offers the folder of a raw kustomization only where there is a repository', async () => {
+  const { server, repo, locate } = await setUp();
+  server.route(/kustomization\.yaml$/, answer(200, 'resources: [map.yaml]'));
+  expect(urlsOf(await locate(`${repo.url}/deploy/prod/kustomization.yaml`))).toEqual([`${repo.url}//deploy/prod`]);
+  expect(urlsOf(await locate(`${server.url}/static/files/kustomization.yaml`))).toEqual([]);
 });

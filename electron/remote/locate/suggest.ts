@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path/posix';
 import type { Suggestion } from '../../../shared/kustomize';
 import { correctionsFor, correctWebLink } from '../../../shared/source/corrections';
 import { withDirectory, withRef } from '../../../shared/source/edit';
-import { cut } from '../../../shared/source/query';
+import { cut, percentDecode } from '../../../shared/source/query';
 import { isHttpUrl, layOutRepo, type RepoLayout } from '../../../shared/source/repo-spec';
 import { isKustomizationName, isManifestName, readWebLink } from '../../../shared/source/web-link';
 import type { Checkout, GitRequest, GitSource } from '../contract';
@@ -25,12 +25,6 @@ export interface Inquiry {
   git?: GitSource;
   requestFor: (cloneUrl: string) => GitRequest;
   isRepository: (cloneUrl: string) => Promise<boolean>;
-}
-
-export function pinSuggestions(reference: string, ref: string, commit: string): Suggestion[] {
-  if (/^([\da-f]{40}|[\da-f]{64})$/i.test(ref)) return [];
-  const reason = `Pin ${ref || 'the default branch'} to its commit, ${commit.slice(0, 7)}, so that the result cannot change.`;
-  return [{ url: withRef(reference, commit), reason }];
 }
 
 const refNames = async (git: GitSource, request: GitRequest): Promise<string[]> =>
@@ -57,6 +51,7 @@ async function otherFolders(reference: string, directory: string, { root }: Chec
   const related = (folder: string): boolean =>
     folders.length === 1 ||
     wanted === '' ||
+    folder === percentDecode(wanted) ||
     folder.startsWith(`${wanted}/`) ||
     basename(folder) === basename(wanted) ||
     (dirname(folder) === dirname(wanted) && basename(wanted).startsWith(basename(folder)) && folder !== '') ||
@@ -114,8 +109,14 @@ async function confirmed(inquiry: Inquiry): Promise<Suggestion[]> {
   return checkout ? otherFolders(reference, layout.spec.kustRootPath, checkout) : otherSplits(inquiry, layout);
 }
 
+/** A kustomization file on a plain web server has no folder that git could fetch. */
+async function hasNoRepository({ reference, code, isRepository }: Inquiry): Promise<boolean> {
+  const layout = code === 'raw-kustomization' && !readWebLink(reference) ? layOutRepo(reference) : undefined;
+  return layout ? !(await isRepository(layout.spec.cloneUrl)) : false;
+}
+
 export async function suggestionsAfterFailure(inquiry: Inquiry): Promise<Suggestion[]> {
-  const byText = correctionsFor(inquiry.reference);
+  const byText = inquiry.git && (await hasNoRepository(inquiry)) ? [] : correctionsFor(inquiry.reference);
   if (STOPS_ASKING.test(inquiry.code)) return byText;
   const [proved, ofLink] = await Promise.all([confirmed(inquiry), linkWithWholeRef(inquiry)]);
   const all = [...(ofLink ?? []), ...proved, ...(ofLink ? [] : byText)];

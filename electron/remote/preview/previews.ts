@@ -69,7 +69,7 @@ export class Previews {
     if (!file) throw new Failure('not-found', 'That file was not fetched. Preview again.');
     const text = decodeText(file.bytes);
     if (reveal) return { text, hidden: false };
-    return file.feedsSecret ? { text: maskLines(text), hidden: true } : hideSecrets(text);
+    return file.isSecret ? { text: maskLines(text), hidden: true } : hideSecrets(text);
   }
 
   diff(id: string, reveal: boolean): { lines: DiffLine[]; hidden: boolean } {
@@ -135,7 +135,9 @@ export class Previews {
         this.#nodes.set(node.id, node);
         this.#changed.emit();
       },
-      onRendering: () => void (signal.aborted || this.#update({ status: { phase: 'rendering' } })),
+      onRendering: () => {
+        if (!signal.aborted) this.#update({ status: { phase: 'rendering' } });
+      },
     });
     const resolvingBefore = compared && resolver.resolve({ ...request, source: sourceAt(compared.from), signal });
     await Promise.allSettled([resolving, resolvingBefore]);

@@ -4,6 +4,7 @@ import { hideCredentials } from '../../../shared/source/credentials';
 import { Failure } from '../../base/failure';
 import { redact } from '../../base/redact';
 import { decodeText, oneLine, sentence } from '../../base/text';
+import type { Reference } from '../tree/model';
 import type { Visit } from '../tree/walk';
 import { parseLongYaml } from '../yaml-limits';
 import { MARK, type Plan } from './plan';
@@ -11,9 +12,9 @@ import { MARK, type Plan } from './plan';
 const SECRET_FIELDS = /^(data|stringData|literals|value)$/i;
 const COPY_PATH = new RegExp(`(?:\\.\\./)?(${MARK}[\\w-]+)((?:/[^\\s'":]+)?)`, 'g');
 
-/** The values that stand where a Secret's would, in any YAML that speaks of Secrets. */
-async function secretsInYaml(text: string): Promise<string[]> {
-  if (!/secret/i.test(text)) return [];
+/** The values that stand where a Secret's would, in a patch of a Secret or in any YAML that speaks of Secrets. */
+async function secretsInYaml(text: string, isSecret = false): Promise<string[]> {
+  if (!isSecret && !/secret/i.test(text)) return [];
   const parsed = await parseLongYaml(text, '').catch(() => undefined);
   if (!parsed) return text.split('\n').map((line) => line.replace(/^[^:=]*[:=]/, ''));
   const values: string[] = [];
@@ -23,28 +24,28 @@ async function secretsInYaml(text: string): Promise<string[]> {
       Scalar(key, { source = '' }, parents) {
         if (key === 'key') return;
         const names = parents.map((each) => ('key' in each && isScalar(each.key) ? String(each.key.value) : ''));
-        const isSecret = names.some((name) => SECRET_FIELDS.test(name)) && !names.includes('configMapGenerator');
-        if (isSecret) values.push(source, source.replace(/^[^=]*=["']?|["']$/g, ''));
+        const inField = names.some((name) => SECRET_FIELDS.test(name)) && !names.includes('configMapGenerator');
+        if (inField) values.push(source, source.replace(/^[^=]*=["']?|["']$/g, ''));
         else if (/[\n{]/.test(source) && source.length < text.length) inline.push(source);
       },
     });
   }
-  for (const each of inline) values.push(...(await secretsInYaml(`# secret\n${each}`.slice(0, text.length - 1))));
+  for (const each of inline) values.push(...(await secretsInYaml(each, true)));
   return values;
+}
+
+async function secretsIn(text: string, reference?: Reference): Promise<string[]> {
+  if (reference?.role !== 'data') return secretsInYaml(text, reference?.secrecy !== undefined);
+  // A ConfigMap's values are in the output, and hiding words such as "app" would garble the message.
+  if (!/^secretGenerator\./i.test(reference.field)) return [];
+  return [text, ...text.split(/\r?\n/).map((line) => line.replace(/^[\w.-]+=(?=[^=])/, ''))];
 }
 
 async function hideSecrets(message: string, visits: Visit[]): Promise<string> {
   const found = new Set<string>();
   for (const { target, link } of visits) {
     if (!target.source) continue;
-    const text = decodeText(target.source.bytes);
-    const lines = (): string[] => text.split(/\r?\n/).map((line) => line.replace(/^[\w.-]+=(?=[^=])/, ''));
-    const values = link?.reference.feedsSecret
-      ? [text, ...lines()]
-      : link?.reference.role === 'data'
-        ? []
-        : await secretsInYaml(text);
-    for (const value of values) {
+    for (const value of await secretsIn(decodeText(target.source.bytes), link?.reference)) {
       const forms = [value.trim(), JSON.stringify(value).slice(1, -1), Buffer.from(value).toString('base64')];
       for (const form of forms) if (form && message.includes(form)) found.add(form);
     }

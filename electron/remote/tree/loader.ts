@@ -7,6 +7,7 @@ import { hideCredentials } from '../../../shared/source/credentials';
 import { describeSource } from '../../../shared/source/describe';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import type { LocateRequest, Locator } from '../contract';
+import { lazy, takingTurns } from '../scheduling';
 import { findEntry, nearPaths, findKustomization, labelOf, readWithin, type Entry } from './disk';
 import { EditableYaml } from './editable-yaml';
 import * as kustomization from './kustomization';
@@ -14,7 +15,6 @@ import { MAX_DEPTH, MAX_FILE_BYTES, MAX_KUSTOMIZATION_BYTES, MAX_REFERENCES, MAX
 import type { Folder, Link, Origin, Place, Reference, Source, Target } from './model';
 import { appendOrigin } from './origin';
 import { kustomizationReferences, pluginReferences } from './references';
-import { lazy, takingTurns } from './turns';
 
 type Common = Pick<Target, 'kind' | 'attempts' | 'warnings' | 'suggestions' | 'git'>;
 const blank = (kind: Target['kind']): Common => ({ kind, attempts: [], warnings: [], suggestions: [] });
@@ -27,6 +27,7 @@ export class Loader {
   tracksOrigins = false;
   private readonly folders = new Map<Folder | undefined, Map<string, Folder>>();
   private readonly ahead = new Set<Source>();
+  /** So that a wide tree cannot use up file handles. */
   private readonly inTurn = takingTurns(16);
   private home = '';
   private references = 0;

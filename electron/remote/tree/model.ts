@@ -11,7 +11,8 @@ export interface Reference {
   /** A path or URL, without any `key=`. */
   text: string;
   role: Role;
-  feedsSecret?: boolean;
+  /** Whether the file is hidden until asked for. `if-it-has-data` is for a patch that may be of any kind of object. */
+  secrecy?: 'always' | 'if-it-has-data';
   /** Whether it stands in a plugin config that was fetched. */
   isRemote?: boolean;
   /** Set when it is not to be followed. `skipped` is for what needs Helm or a plugin. */

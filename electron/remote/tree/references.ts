@@ -1,7 +1,7 @@
 // Which fields of a kustomization, and of a plugin's config, hold a path or a URL.
 import path from 'node:path';
 import type { Problem } from '../../../shared/problem';
-import { codeOf } from '../../base/failure';
+import { codeOf, toProblem } from '../../base/failure';
 import { EditableYaml, type Slot } from './editable-yaml';
 import type { Reference, Role } from './model';
 
@@ -73,20 +73,31 @@ function fromSlot(field: string, slot: Slot, form: Form): Reference {
   return { field, line, role, text, redirect };
 }
 
-/** The YAML that an entry holds in place of a path, if it does. */
-async function inlineYaml({ value, line }: Slot, label: string): Promise<EditableYaml | undefined> {
+/** The YAML that an entry holds in place of a path, if it does, or what is wrong with it. */
+async function inlineYaml({ value, line }: Slot, label: string): Promise<EditableYaml | Problem | undefined> {
   if (!/[\n{]|: /.test(value)) return undefined;
-  const inner = await EditableYaml.parse(value, `The YAML written at line ${line} of ${label}`).catch(
-    (error: unknown) => {
-      if (value.includes('\n') || codeOf(error) === 'too-large') throw error;
-    },
-  );
-  return inner?.roots.some((root) => inner.isMapping(root)) ? inner : undefined;
+  try {
+    const inner = await EditableYaml.parse(value, `The text written at line ${line} of ${label}`);
+    return inner.roots.some((root) => inner.isMapping(root)) ? inner : undefined;
+  } catch (error) {
+    return value.includes('\n') || codeOf(error) === 'too-large' ? toProblem(error) : undefined;
+  }
 }
 
 /** kustomize takes YAML that it dislikes for a path, so such text must not end at a folder outside the copy. */
 function harmlessAsPath(text: string): string {
   return /^\.\.[/\\]|^\.\.$/.test(path.win32.normalize(text)) ? `${text}\n#/inline` : text;
+}
+
+/** `owner` is the mapping that has the field. A patch's own `kind` counts for nothing beside its `target`. */
+function secrecyOf(yaml: EditableYaml, owner: unknown, field: string): Reference['secrecy'] {
+  if (/^secretGenerator\.|(^|\.)envs?$/.test(field) || yaml.text(owner, 'kind') === 'SecretGenerator') return 'always';
+  const target = yaml.field(owner, 'target');
+  if (!yaml.isMapping(target)) return undefined;
+  // It is a regular expression.
+  const kind = yaml.text(target, 'kind') ?? '';
+  if (/\bSecret\b/.test(kind)) return 'always';
+  return /^\w+$/.test(kind) ? undefined : 'if-it-has-data';
 }
 
 async function collect(yaml: EditableYaml, root: unknown, fields: Fields, label: string): Promise<Reference[]> {
@@ -97,21 +108,24 @@ async function collect(yaml: EditableYaml, root: unknown, fields: Fields, label:
       if (!yaml.isAbsent(node)) references.push(refused(field, yaml.lineOf(node), field, invalid(what)));
       return [];
     };
-    let nodes = [root];
+    let found = [{ owner: root, node: root }];
     for (const step of pattern.split('.')) {
       const name = step.replace('[]', '');
-      nodes = nodes.map((node) => yaml.field(node, name));
+      found = found.map(({ node }) => ({ owner: node, node: yaml.field(node, name) }));
       if (name === step) continue;
-      nodes = nodes.flatMap(
-        (node) => yaml.items(node) ?? misshapen(node, `"${name}" must be a list. Start each entry with "- ".`),
+      found = found.flatMap(
+        ({ owner, node }) =>
+          yaml.items(node)?.map((item) => ({ owner, node: item })) ??
+          misshapen(node, `"${name}" must be a list. Start each entry with "- ".`),
       );
     }
-    for (const node of nodes) {
+    for (const { owner, node } of found) {
       const slot = yaml.slot(node);
       if (!slot) misshapen(node, `An entry of ${field} must be a path or a URL. Check its indentation.`);
       if (!slot || (slot.value === '' && !pattern.endsWith('[]'))) continue;
       const inner = form === 'plugin' || form === 'patch' ? await inlineYaml(slot, label) : undefined;
-      if (!inner) references.push(fromSlot(field, slot, form));
+      if (!inner) references.push({ ...fromSlot(field, slot, form), secrecy: secrecyOf(yaml, owner, field) });
+      else if (!(inner instanceof EditableYaml)) references.push(refused(field, slot.line, field, inner));
       else if (form === 'plugin') {
         slot.replace(() => {
           const text = harmlessAsPath(inner.edited() ?? slot.value);
@@ -134,7 +148,6 @@ export async function kustomizationReferences(yaml: EditableYaml, label: string)
     ),
   );
   const references = await collect(yaml, root, KUSTOMIZATION, label);
-  for (const reference of references) reference.feedsSecret = /^secretGenerator\./i.test(reference.field);
   return [...references, ...charts];
 }
 
@@ -151,7 +164,7 @@ export async function pluginReferences(yaml: EditableYaml, label: string): Promi
     } else if (kind === HELM_PLUGIN) references.push(needsHelm(kind, line, yaml.text(config, 'name')));
     const fields: Fields = isBuiltin ? (BUILTIN.get(kind) ?? {}) : { argsFromFile: 'data' };
     for (const each of await collect(yaml, config, fields, label)) {
-      references.push({ ...each, field: `${kind}.${each.field}`, feedsSecret: kind === 'SecretGenerator' });
+      references.push({ ...each, field: `${kind}.${each.field}` });
     }
   }
   return references;

@@ -1,5 +1,5 @@
 // Goes through the references in kustomize's order, so that the nodes and the root cause are the same on every run.
-import type { TreeNode } from '../../../shared/kustomize';
+import type { Suggestion, TreeNode } from '../../../shared/kustomize';
 import type { Problem } from '../../../shared/problem';
 import { hideCredentials } from '../../../shared/source/credentials';
 import { isInside } from '../locate/folder';
@@ -16,6 +16,11 @@ type Ancestor = Target & { is: 'folder' };
 
 export const hideInProblem = (problem: Problem): Problem => ({ ...problem, message: hideCredentials(problem.message) });
 
+export const hideInSuggestion = ({ url, reason }: Suggestion): Suggestion => ({
+  url: hideCredentials(url),
+  reason: hideCredentials(reason),
+});
+
 function described(node: TreeNode, target: Target): TreeNode {
   const problem = 'problem' in target ? hideInProblem(target.problem) : undefined;
   return {
@@ -31,10 +36,7 @@ function described(node: TreeNode, target: Target): TreeNode {
       outcome: hideCredentials(each.outcome),
     })),
     warnings: [...target.warnings, ...(target.source?.warnings ?? [])].map(hideCredentials),
-    suggestions: target.suggestions.map(({ url, reason }) => ({
-      url: hideCredentials(url),
-      reason: hideCredentials(reason),
-    })),
+    suggestions: target.suggestions.map(hideInSuggestion),
   };
 }
 

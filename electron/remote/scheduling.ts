@@ -1,4 +1,4 @@
-/** Returns a function that runs at most `width` jobs at a time, so that a wide tree cannot use up file handles. */
+/** Returns a function that runs at most `width` jobs at a time, in the order of asking. */
 export function takingTurns(width: number): <T>(job: () => Promise<T>) => Promise<T> {
   const waiting: (() => void)[] = [];
   let free = width;
@@ -18,4 +18,14 @@ export function takingTurns(width: number): <T>(job: () => Promise<T>) => Promis
 export function lazy<T>(make: () => Promise<T>): () => Promise<T> {
   let made: Promise<T> | undefined;
   return () => (made ??= make());
+}
+
+/** Remembers each key's first result, so that those who ask later share it. */
+export function oncePerKey<T>(): (key: string, work: () => Promise<T>) => Promise<T> {
+  const results = new Map<string, Promise<T>>();
+  return (key, work) => {
+    const result = results.get(key) ?? work();
+    results.set(key, result);
+    return result;
+  };
 }
