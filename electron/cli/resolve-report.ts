@@ -6,9 +6,11 @@ import { say } from './report';
 const brokenOf = ({ nodes }: Resolution): TreeNode[] => nodes.filter(({ state }) => state === 'failed');
 
 /** For the source, and for each broken reference. The nodes' own have their credentials hidden. */
-function suggestionsOf({ nodes }: Resolution): Suggestion[] {
+function suggestionsOf({ nodes }: Resolution): (Suggestion & Pick<TreeNode, 'origin'>)[] {
   const concerned = nodes.filter(({ state, parentId }) => state === 'failed' || parentId === undefined);
-  return concerned.toSorted((a, b) => a.state.localeCompare(b.state)).flatMap(({ suggestions }) => suggestions);
+  return concerned
+    .toSorted((a, b) => a.state.localeCompare(b.state))
+    .flatMap(({ suggestions, origin }) => suggestions.map((each) => ({ ...each, origin })));
 }
 
 export function jsonOf(resolution: Resolution): object {
@@ -57,5 +59,7 @@ export function sayFindings(resolution: Resolution): void {
   for (const { id, origin, problem } of brokenOf(resolution)) {
     if (id !== failure?.nodeId && origin) say(`error: ${origin.file}:${origin.line}: ${problem?.message}`);
   }
-  for (const { url, reason } of suggestionsOf(resolution)) say(`try: ${url} (${reason})`);
+  for (const { url, reason, origin } of suggestionsOf(resolution)) {
+    say(`try: ${origin ? `${origin.file}:${origin.line}: ` : ''}${url} (${reason})`);
+  }
 }

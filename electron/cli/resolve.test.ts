@@ -41,6 +41,11 @@ test('a failure has its cause and its corrections, and no password', async () =>
   expect(JSON.stringify([json, plain])).not.toContain('hunter2');
 });
 
+test('a correction of a reference says which line it is for', async () => {
+  const dir = await folderOf({ 'kustomization.yaml': listOf('setings.yaml'), 'settings.yaml': configMap('a') });
+  expect((await resolve(dir)).stderr).toContain('try: kustomization.yaml:2: settings.yaml');
+});
+
 test.each([[[]], [['a', 'b']], [['--bogus']], [['--as', 'ftp', 'a']]])('the usage error %j is JSON', async (args) => {
   const { code, stdout } = await resolve('--json', ...args);
   expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 1, ok: false, error: { code: 'invalid-argument' } });
@@ -61,7 +66,7 @@ test('--parse-only gives the fields, or null', async () => {
   expect((await resolve('--parse-only', '--json', 'base')).stdout).toBe('{"git":null}\n');
 });
 
-test.skipIf(process.platform === 'win32')('Ctrl+C ends git', async () => {
+test.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGHUP'] as const)('%s ends git', async (signal) => {
   const server = await serverOf();
   let open = 0;
   server.route(/./, (_request, response) => {
@@ -70,7 +75,7 @@ test.skipIf(process.platform === 'win32')('Ctrl+C ends git', async () => {
   });
   const { child, ended } = startCli(['resolve', '--json', `git::${server.url}/org/repo?timeout=600`], await isolated());
   await expect.poll(() => open).toBeGreaterThan(0);
-  child.kill('SIGINT');
+  child.kill(signal);
   expect(await ended).toMatchObject({ code: 130, stdout: expect.stringContaining('"cancelled"') });
   await expect.poll(() => open).toBe(0);
 });

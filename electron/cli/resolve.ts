@@ -3,7 +3,7 @@ import { hideCredentials } from '../../shared/source/credentials';
 import { parseRepoSpec } from '../../shared/source/repo-spec';
 import { Failure, toProblem } from '../base/failure';
 import type { Resolution } from '../remote/contract';
-import { interrupted, parseCommandLine, usageError, type Command } from './command';
+import { parseCommandLine, usageError, type Command } from './command';
 import { say } from './report';
 import { jsonOf, listing, sayFindings } from './resolve-report';
 
@@ -14,6 +14,8 @@ const OPTIONS = {
   as: { type: 'string' },
   'allow-private': { type: 'boolean' },
 } as const;
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
 
@@ -36,15 +38,21 @@ function printParsed(source: string, asJson: boolean): number {
 
 async function preview(source: string, mode: FetchMode, allowPrivate: boolean): Promise<Resolution> {
   const stopping = new AbortController();
-  void interrupted().then(() => stopping.abort());
   const [{ Resolver }, { defaultCacheDir }] = await Promise.all([
     import('../remote/resolver'),
     import('../remote/git/cache-dir'),
   ]);
   const resolver = new Resolver({ cacheDir: defaultCacheDir(process.env) });
-  return resolver.resolve({ source, mode, allowPrivate, signal: stopping.signal }).catch((error: unknown) => {
+  // Git has a process group of its own and would outlive us, so not even a second Ctrl+C cuts the tidying short.
+  const stop = (): void => stopping.abort();
+  for (const name of STOP_SIGNALS) process.on(name, stop);
+  try {
+    return await resolver.resolve({ source, mode, allowPrivate, signal: stopping.signal });
+  } catch (error) {
     throw stopping.signal.aborted ? new Failure('cancelled', 'The preview was cancelled.') : error;
-  });
+  } finally {
+    for (const name of STOP_SIGNALS) process.off(name, stop);
+  }
 }
 
 async function run(args: string[]): Promise<number> {
