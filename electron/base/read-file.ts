@@ -1,6 +1,5 @@
 import { constants, createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import { codeOf, Failure, messageOf } from './failure';
 
 export const MAX_FILE_BYTES = 10 * 1024 * 1024;
@@ -11,6 +10,7 @@ const tooLarge = (path: string, limit: number): Failure =>
 /** All that comes through a pipe, such as `<(command)`. Undefined for any other path. It waits for the writer. */
 export async function readIfPipe(path: string): Promise<Buffer | undefined> {
   if (!(await stat(path).catch(() => undefined))?.isFIFO()) return undefined;
+  const { buffer } = await import('node:stream/consumers');
   const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
   if (bytes.length > MAX_FILE_BYTES) throw tooLarge(path, MAX_FILE_BYTES);
   return bytes;

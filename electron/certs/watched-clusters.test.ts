@@ -21,7 +21,7 @@ const embed = ({ cert, key }: Credential) => ({
 const yamlOf = (name: string, server: string) => stringify(kubeconfigOf({ server }, {}, name));
 
 async function watch(paths: string[], listAll = true, graceMs?: number) {
-  const { certificates, hub } = startCertificates();
+  const { certificates } = startCertificates();
   const watched = watchClusters({ paths, env: {}, ...(graceMs && { graceMs }) }, certificates, { listAll });
   onTestFinished(() => watched.close());
   const { clusters } = watched;

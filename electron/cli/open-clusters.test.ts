@@ -43,7 +43,8 @@ test.skipIf(process.platform === 'win32')('forward reads a kubeconfig from a pip
   const demo = await withPod();
   const pipe = path.join(demo.dir, 'pipe');
   execFileSync('mkfifo', [pipe]);
-  await Promise.all([expectForwarding(pipe), writeFile(pipe, await readFile(demo.kubeconfigPath))]);
+  const config = await readFile(demo.kubeconfigPath);
+  await Promise.all([expectForwarding(pipe), writeFile(pipe, config)]);
 });
 
 test.each(['file', 'embedded'])('forward opens an encrypted client key (%s)', async (form) => {

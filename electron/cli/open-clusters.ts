@@ -72,7 +72,7 @@ export function chooseContext({ state }: Clusters, name: string | undefined): Co
   if (state.contexts.length === 0) {
     throw new Failure(
       'no-kubeconfig',
-      `No context was found in ${state.paths.join(', ')}. Name a file with --kubeconfig.`,
+      `No context was found in ${state.paths.join(', ')}. Add one, or name another file with --kubeconfig.`,
     );
   }
   const known = state.contexts.map((each) => each.name).slice(0, 10);

@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { Failure } from '../base/failure';
 import { oneLine } from '../base/text';
@@ -16,6 +15,7 @@ export async function askPassphrase(label: string): Promise<string | undefined> 
   const { env, stdin, stderr } = process;
   if (env.FAIRLEAD_PASSPHRASE) return env.FAIRLEAD_PASSPHRASE;
   if (!stdin.isTTY || !stderr.isTTY) return undefined;
+  const { createInterface } = await import('node:readline');
   // The line editor turns the terminal's echo off, and its own goes nowhere.
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
   const editor = createInterface({ input: stdin, output, terminal: true, historySize: 0 });

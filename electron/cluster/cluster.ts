@@ -148,6 +148,14 @@ export class Cluster {
       if (reply.status < 300) return reply;
       const body = await readBody(reply.response, url.host, MAX_REFUSAL_BYTES).then(String, () => '');
       if (reply.status === 401 && !renewed && renewable?.refuse(credential)) continue;
+      if (reply.status === 401 && profile.signIn.kind === 'none' && !profile.clientPair) {
+        const next = url.protocol === 'http:' ? 'None are sent over plain HTTP, so use https.' : 'Check its user.';
+        throw new Failure(
+          'unauthorized',
+          `Context "${this.context}" sent no credentials, and the cluster wants some (401). ${next}`,
+          401,
+        );
+      }
       throw apiFailure(reply.status, withoutCredential(body, credential), request.access, this.context);
     }
   }

@@ -66,3 +66,8 @@ test('a cluster in use takes new credentials, but does not follow its name to an
   expect((await failureOf(podNames(cluster))).code).toBe('cluster-changed');
   expect(clusters.get('test')).not.toBe(cluster);
 });
+
+test('a 401 does not blame credentials where there are none', async () => {
+  const { cluster } = await openContext(await startDemo(), { user: {} });
+  expect((await failureOf(podNames(cluster))).message).toContain('Context "test" sent no credentials');
+});

@@ -5,9 +5,12 @@ const MOST_NAMED = 3;
 export const fingerprintsOf = (certificates: CertificateInfo[]): string =>
   certificates.map(({ fingerprint256 }) => fingerprint256).join();
 
-/** In local time, as the screen shows dates. */
-export const minuteOf = (iso: string): string =>
-  new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short', hourCycle: 'h23' });
+/** In local time, as the screen shows dates. Intl would be slow to load, at the start of every command. */
+export function minuteOf(iso: string): string {
+  const date = new Date(iso);
+  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 16).replace('T', ' ');
+}
 
 function missingFrom(these: CertificateInfo[], those: CertificateInfo[]): CertificateInfo[] {
   const known = new Set(those.map(({ fingerprint256 }) => fingerprint256));

@@ -135,6 +135,13 @@ test('a waiting plugin is heard, holds no cancelled request, and ends with the a
     .toBe('gone');
 });
 
+test('a prompt that ends no line is heard too', async () => {
+  const { cluster } = await withPlugin(`process.stderr.write('Waiting for the code ABCD...'); hang()`);
+  const notice = new Promise((resolve) => cluster.onNotice(resolve));
+  podNames(cluster).catch(() => {});
+  expect(await notice).toContain('Waiting for the code ABCD...');
+});
+
 test('the catalog shows what the plugin asks on a second try', async () => {
   const { clusters } = await withPlugin(`if (run === 1) process.exit(1); console.error('Enter the code'); hang()`);
   const catalog = new Catalog(clusters);

@@ -2,7 +2,6 @@ import path from 'node:path';
 import { LineCounter } from 'yaml';
 import { codeOf, Failure, messageOf } from '../../base/failure';
 import { asText, isRecord, parseJsonObject } from '../../base/json';
-import { run } from '../../base/process';
 import { redact } from '../../base/redact';
 import { decodeText, oneLine, sentence } from '../../base/text';
 import { firstYamlDocument } from '../../base/yaml-steps';
@@ -21,6 +20,10 @@ export interface ExecHost {
   /** Takes what a running plugin says, such as a device code to enter. */
   notify(text: string): void;
 }
+
+/** A prompt ends no line. It is shown once the plugin has paused, and not within a word, which could be a secret. */
+const PROMPT_END = /(?:[\s:?…]|\.\.\.)$/;
+const PROMPT_MS = 500;
 
 const failed = (message: string): Failure => new Failure('exec-plugin', message);
 
@@ -71,7 +74,14 @@ export async function runExecPlugin(config: ExecConfig, host: ExecHost, signal: 
   if (config.interactiveMode === 'Always' && !interactive) {
     throw failed(`${label} needs a terminal. Use "fairlead forward" in one, or set interactiveMode to IfAvailable.`);
   }
+  // Loaded only now, so that a context without a plugin starts sooner.
+  const { run } = await import('../../base/process');
+  const notify = (text: string): void => {
+    const said = oneLine(redact(text));
+    if (said) host.notify(`${name}: ${said}`);
+  };
   let unfinishedLine = '';
+  let prompt: NodeJS.Timeout | undefined;
   const result = await run(config.command, config.args, {
     env: { ...host.env, ...config.env, KUBERNETES_EXEC_INFO: await execInfo(config, host, interactive) },
     timeoutMs: host.execTimeoutMs,
@@ -81,13 +91,16 @@ export async function runExecPlugin(config: ExecConfig, host: ExecHost, signal: 
       // Whole lines only: a secret that is split over two writes could not be recognised.
       const lines = (unfinishedLine + text).split('\n');
       unfinishedLine = lines.pop()?.slice(0, 16_384) ?? '';
-      const said = oneLine(redact(lines.join('\n')));
-      if (said) host.notify(`${name}: ${said}`);
+      notify(lines.join('\n'));
+      clearTimeout(prompt);
+      if (PROMPT_END.test(unfinishedLine)) prompt = setTimeout(notify, PROMPT_MS, unfinishedLine);
     },
-  }).catch((error: unknown) => {
-    const hint = codeOf(error) === 'program-not-found' ? (config.installHint ?? 'Install it.') : 'Check the file.';
-    throw failed(`The sign-in plugin ${messageOf(error)} ${oneLine(hint)}`);
-  });
+  })
+    .finally(() => clearTimeout(prompt))
+    .catch((error: unknown) => {
+      const hint = codeOf(error) === 'program-not-found' ? (config.installHint ?? 'Install it.') : 'Check the file.';
+      throw failed(`The sign-in plugin ${messageOf(error)} ${oneLine(hint)}`);
+    });
   if (result.exitCode === 0 && !result.killedFor) return readReply(decodeText(result.stdout), config, label);
 
   const stderr = oneLine(redact(result.stderr).slice(-600), 600);
