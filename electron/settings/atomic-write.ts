@@ -1,6 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, open, readdir, realpath, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '../base/failure';
+
+/** On Windows a virus scanner or an indexer holds a new file for a moment, and the rename fails meanwhile. */
+async function replace(from: string, to: string, triesLeft = 10): Promise<void> {
+  try {
+    await rename(from, to);
+  } catch (error) {
+    if (triesLeft === 0 || !['EPERM', 'EBUSY'].includes(codeOf(error) ?? '')) throw error;
+    await sleep(50);
+    await replace(from, to, triesLeft - 1);
+  }
+}
 
 /** Replaces a file whole or not at all, so that a kill or a power cut leaves the old content or the new. */
 export async function writeAtomically(file: string, text: string, mode = 0o666): Promise<void> {
@@ -16,7 +29,7 @@ export async function writeAtomically(file: string, text: string, mode = 0o666):
     } finally {
       await handle.close();
     }
-    await rename(temporary, target);
+    await replace(temporary, target);
   } catch (error) {
     await rm(temporary, { force: true });
     throw error;
