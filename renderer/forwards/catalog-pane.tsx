@@ -1,5 +1,5 @@
 import { Inbox, SearchX } from 'lucide-react';
-import { useDeferredValue, useMemo, useState, type ReactNode, type Ref } from 'react';
+import { useMemo, useState, type ReactNode, type Ref } from 'react';
 import type { Scope } from '../../shared/cluster';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
@@ -63,11 +63,10 @@ interface Props {
 
 export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): ReactNode {
   const resources = useApp((state) => state.resources);
-  const shownQuery = useDeferredValue(query);
   const allNamespaces = scope.namespace === null;
   const [sort] = useState(resourceSorter);
   const sorted = useMemo(() => sort(resources), [sort, resources]);
-  const rows = useMemo(() => catalogRows(sorted, shownQuery, allNamespaces), [sorted, shownQuery, allNamespaces]);
+  const rows = useMemo(() => catalogRows(sorted, query, allNamespaces), [sorted, query, allNamespaces]);
   return (
     <>
       <CatalogNotice hasRows={sorted.length > 0} />
@@ -79,7 +78,7 @@ export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): Rea
           actions={<Button onPress={onClearQuery}>Clear search</Button>}
         >
           <p>
-            No name, port or status in {scope.namespace ?? 'any namespace'} holds “{shownQuery.trim()}”.
+            No name, port or status in {scope.namespace ?? 'any namespace'} holds “{query.trim()}”.
           </p>
         </Placeholder>
       )}
@@ -88,7 +87,7 @@ export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): Rea
           key={`${scope.context}/${scope.namespace}`}
           ref={listRef}
           scope={scope}
-          query={shownQuery}
+          query={query}
           rows={rows}
         />
       )}
