@@ -1,4 +1,5 @@
 import os from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isScalar, LineCounter, visit, type Document } from 'yaml';
 import type { Problem } from '../../../shared/problem';
 import { Failure } from '../../base/failure';
@@ -74,8 +75,12 @@ export async function parseKubeconfig(bytes: Buffer, file: string): Promise<Reco
       throw invalid(`is not valid YAML at line ${line} (${cause}). Mend that line.`);
     }
     try {
+      // Each of these passes over a long file is a turn's worth of work.
+      await nextTurn();
       if (document) keepNumbersAsWritten(document);
+      await nextTurn();
       root = document?.toJS() ?? {};
+      await nextTurn();
     } catch {
       throw invalid('has a YAML alias that is undefined or expands too far. Write the values out.');
     }
