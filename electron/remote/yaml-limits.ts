@@ -1,13 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Composer, isAlias, isCollection, isNode, isPair, isScalar, LineCounter, Parser, type Document } from 'yaml';
+import { isAlias, isCollection, isNode, isPair, isScalar, LineCounter, type Document } from 'yaml';
 import { Failure } from '../base/failure';
+import { yamlSteps } from '../base/yaml-steps';
 import { slipIn } from './yaml-slips';
 
 /** How many values and characters a document's aliases may add. Real manifests stay in the thousands. */
 export const MAX_ALIAS_EXPANSION = 5_000_000;
-const CHUNK_CHARS = 32 * 1024;
-/** Duplicate keys are left for kustomize to judge, and looking for them takes quadratic time. */
-const OPTIONS = { uniqueKeys: false, merge: true, logLevel: 'silent' } as const;
 
 export interface ParsedYaml {
   documents: Document.Parsed[];
@@ -45,15 +43,17 @@ function checkAliases(
 /** Pauses after each chunk of text. */
 function* parseInSteps(text: string, label: string): Generator<void, ParsedYaml> {
   const lines = new LineCounter();
-  const parser = new Parser(lines.addNewLine);
-  const composer = new Composer(OPTIONS);
   const documents: Document.Parsed[] = [];
   const lineOf = (offset: number): number => lines.linePos(offset).line;
   // The parser's own messages quote the text, which may be a secret.
   const invalid = (offset: number, why: string, advice = 'Mend that line.'): Failure =>
     new Failure('invalid-yaml', `${label} is not valid YAML at line ${lineOf(offset)} (${why}). ${advice}`);
-  const take = (done: Iterable<Document.Parsed>): void => {
-    for (const document of done) {
+  try {
+    for (const document of yamlSteps(text, lines)) {
+      if (!document) {
+        yield;
+        continue;
+      }
       const [error] = document.errors;
       const slip = error && slipIn(text, ...error.pos);
       if (slip) throw invalid(slip.offset, slip.what, slip.advice);
@@ -61,16 +61,6 @@ function* parseInSteps(text: string, label: string): Generator<void, ParsedYaml>
       checkAliases(document, label, invalid);
       documents.push(document);
     }
-  };
-  try {
-    for (let start = 0; start < text.length;) {
-      // Chunks end with a line, since the parser rescans an unfinished one.
-      const end = text.indexOf('\n', start + CHUNK_CHARS) + 1 || text.length;
-      for (const token of parser.parse(text.slice(start, end), end < text.length)) take(composer.next(token));
-      start = end;
-      if (end < text.length) yield;
-    }
-    take(composer.end());
   } catch (error) {
     throw error instanceof RangeError ? new Failure('too-large', `${label} is nested too deeply. Flatten it.`) : error;
   }

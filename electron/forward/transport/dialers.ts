@@ -119,7 +119,7 @@ export const withFallback =
         const [first, second] = [toProblem(tunnelError), toProblem(rawError)];
         const message =
           first.message === second.message
-            ? `WebSocket and SPDY both failed. ${first.message}`
+            ? `${first.message} WebSocket and SPDY both met this.`
             : `WebSocket: ${first.message} SPDY: ${second.message}`;
         const { code, httpStatus } = second.code === 'http-status' ? first : second;
         throw new Failure(code, message, httpStatus);
