@@ -5,7 +5,7 @@ const WEB = 'service web port 80';
 
 test('with no kubeconfig the first screen offers the demo', async ({ launch, home }) => {
   const app = await launch();
-  await expect(app.page.getByRole('status')).toContainText(home);
+  await expect(app.page.getByRole('status').filter({ hasText: 'No clusters found' })).toContainText(home);
   await app.button('Try the demo cluster').click();
   await expect(app.picker('Context')).toHaveText('Demo cluster');
   expect(await podNameAt(await app.forward(WEB))).toMatch(/^web-/);

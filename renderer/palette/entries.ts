@@ -32,22 +32,34 @@ function forwardPort(context: string, resource: Resource, port: Resource['ports'
   else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), follow);
 }
 
+function entriesOf(context: string, resource: Resource): Entry[] {
+  const { id, kind, name, namespace, ports, unforwardable } = resource;
+  if (unforwardable) return [];
+  return ports
+    .filter(({ protocol }) => protocol === 'TCP')
+    .map((port, index) => ({
+      id: `${id}/${index}`,
+      icon: Plug,
+      verb: 'Forward',
+      title: `${name}:${port.port}`,
+      detail: [port.name, KIND_LABELS[kind], namespace].filter(Boolean).join(' · '),
+      ...searchable(name, 'forward', kind, kind === 'service' ? 'svc' : '', namespace, port.port, port.name),
+      run: () => forwardPort(context, resource, port),
+    }));
+}
+
+/** A resource that has not changed is the same object, so one pod's change does not redo thousands. */
+const made = new WeakMap<Resource, { context: string; entries: Entry[] }>();
+
 /** Services first and pods last, as in the catalog. */
 export function portEntries(context: string, resources: Iterable<Resource>): Entry[] {
-  const usable = [...resources].filter(({ unforwardable }) => !unforwardable);
-  return TARGET_KINDS.flatMap((kind) => usable.filter((resource) => resource.kind === kind)).flatMap((resource) => {
-    const { id, kind, name, namespace, ports } = resource;
-    return ports
-      .filter(({ protocol }) => protocol === 'TCP')
-      .map((port, index) => ({
-        id: `${id}/${index}`,
-        icon: Plug,
-        verb: 'Forward',
-        title: `${name}:${port.port}`,
-        detail: [port.name, KIND_LABELS[kind], namespace].filter(Boolean).join(' · '),
-        ...searchable(name, 'forward', kind, kind === 'service' ? 'svc' : '', namespace, port.port, port.name),
-        run: () => forwardPort(context, resource, port),
-      }));
+  const all = [...resources];
+  return TARGET_KINDS.flatMap((kind) => all.filter((resource) => resource.kind === kind)).flatMap((resource) => {
+    const known = made.get(resource);
+    if (known?.context === context) return known.entries;
+    const entries = entriesOf(context, resource);
+    made.set(resource, { context, entries });
+    return entries;
   });
 }
 

@@ -5,9 +5,9 @@ export interface Searchable {
 }
 
 /** Lower is better. A whole word, such as port 80, goes before a part of one, such as 8080. */
-function rankOf({ name, words }: Searchable, word: string): number {
+function rankOf({ name, words }: Searchable, word: string, spaced: string): number {
   if (name === word) return 0;
-  if (words.includes(` ${word} `)) return 1;
+  if (words.includes(spaced)) return 1;
   if (name.startsWith(word)) return 2;
   if (name.includes(word)) return 3;
   return words.includes(word) ? 4 : Infinity;
@@ -24,9 +24,10 @@ export function search<Item extends Searchable>(items: Item[], query: string): I
     .toLowerCase()
     .split(/[\s:/]+/)
     .filter(Boolean);
+  const terms = words.map((word) => ({ word, spaced: ` ${word} ` }));
   const byRank: Item[][] = [];
   for (const item of items) {
-    const rank = words.reduce((sum, word) => sum + rankOf(item, word), 0);
+    const rank = terms.reduce((sum, { word, spaced }) => sum + rankOf(item, word, spaced), 0);
     if (rank !== Infinity) (byRank[rank] ??= []).push(item);
   }
   return byRank.flat();
