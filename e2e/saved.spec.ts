@@ -56,6 +56,9 @@ test('a group starts and stops together, shows its health, and comes back after 
   await choose(app, 'API', 'Edit…');
   await app.page.getByLabel('Local port').fill(String(held.port));
   await app.page.keyboard.press('Enter');
+  await expect(app.row('API')).toContainText(String(held.port));
+  await app.button('Forwards of Shop').click();
+  await expect(app.row('API')).toBeHidden();
   await app.button('Start all of Shop').click();
   await expect(groupHealth(app, 'Shop')).toHaveText('1 failed');
   await expectAccessible(app.page);

@@ -13,7 +13,7 @@ import { rename, useEditing } from './editing';
 import { NameInput } from './name-input';
 import { healthOf, type Entry } from './sections';
 
-/** By group id. A group is one line until it is opened or started here, so that many fit in view. */
+/** By group id. A group is one line until it is opened or one of its forwards fails, so that many fit in view. */
 const useOpened = create<Record<string, boolean>>(() => ({}));
 
 export const openGroup = (id: string, open = true): void => useOpened.setState({ [id]: open });
@@ -31,10 +31,12 @@ export function GroupSection({ group: { id, name }, entries }: { group: Group; e
   const contexts = new Set(entries.flatMap(({ saved }) => (saved ? contextLabel(saved.spec.context) : [])));
   const summary = [countOf(entries.length, 'forward'), ...contexts].join(' · ');
   const { tone, words } = healthOf(entries);
-  const start = (): void => {
-    openGroup(id);
-    send('saved.startGroup', { id });
-  };
+  const failing = tone === 'bad';
+  useEffect(() => {
+    if (failing) openGroup(id);
+  }, [id, failing]);
+  // Opening it here would move another row's Stop under the pointer.
+  const start = (): void => send('saved.startGroup', { id });
   return (
     <div className="group" role="group" aria-label={name}>
       <div className="forward group-header" data-row>
