@@ -1,10 +1,11 @@
 import { FilePlus, FolderSearch, X } from 'lucide-react';
-import { useState, type DragEvent, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { create } from 'zustand';
 import type { AddedCertificates } from '../../shared/certs';
 import { send, useCommandFailure } from '../state/commands';
 import { showCertificate } from '../state/navigation';
 import { Button, IconButton } from '../ui/button';
+import { FileDrop } from '../ui/file-drop';
 import { countOf } from '../ui/format';
 import { Notice } from '../ui/notice';
 
@@ -68,28 +69,16 @@ export function AddOutcome(): ReactNode {
   );
 }
 
+function addDropped(paths: string[]): void {
+  if (paths.length > 0) return void addPaths(paths);
+  const message = 'Only files on disk can be watched. Save it first, then drop the saved file.';
+  useCommandFailure.setState({ problem: { code: 'not-a-file', message } });
+}
+
 export function DropArea({ children }: { children: ReactNode }): ReactNode {
-  const [over, setOver] = useState(false);
-  const onDragOver = (event: DragEvent): void => {
-    if (!event.dataTransfer.types.includes('Files')) return;
-    event.preventDefault();
-    setOver(true);
-  };
-  const onDragLeave = ({ currentTarget, relatedTarget }: DragEvent): void =>
-    setOver((was) => was && relatedTarget instanceof Node && currentTarget.contains(relatedTarget));
-  const onDrop = (event: DragEvent): void => {
-    if (event.dataTransfer.files.length === 0) return;
-    event.preventDefault();
-    setOver(false);
-    const paths = [...event.dataTransfer.files].map((file) => window.fairlead.pathOf(file)).filter(Boolean);
-    if (paths.length > 0) return void addPaths(paths);
-    const message = 'Only files on disk can be watched. Save it first, then drop the saved file.';
-    useCommandFailure.setState({ problem: { code: 'not-a-file', message } });
-  };
   return (
-    <div className="certificates" onDragOver={onDragOver} onDragLeave={onDragLeave} onDrop={onDrop}>
+    <FileDrop className="certificates" hint="Drop certificates, keys or folders to watch them" onDrop={addDropped}>
       {children}
-      {over && <div className="drop-hint">Drop certificates, keys or folders to watch them</div>}
-    </div>
+    </FileDrop>
   );
 }

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Unsubscribe } from '../../base/emitter';
 import type { Engines } from '../engines';
 import type { MainWindow } from '../main-window';
+import { startSaved, startSavedGroup } from '../start-saved';
 import { trayImage } from './images';
 import { trayView, type Toggle, type TrayView } from './view';
 
@@ -75,7 +76,7 @@ export class StatusTray {
   async #flip({ kind, id, on }: Toggle): Promise<unknown> {
     const { forwards, saved } = this.engines;
     if (kind === 'unsaved') return forwards.stop(id);
-    if (kind === 'group') return on ? saved.stopGroup(id) : saved.startGroup(id);
-    return on ? saved.stop(id) : saved.start(id);
+    if (kind === 'group') return on ? saved.stopGroup(id) : startSavedGroup(this.engines, id);
+    return on ? saved.stop(id) : startSaved(this.engines, id);
   }
 }
