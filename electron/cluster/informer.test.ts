@@ -39,6 +39,29 @@ test('lists in pages, then follows changes within its selector', async () => {
   expect(queries(demo, 'limit')).toHaveLength(3);
 });
 
+test('a long first list shows its start early, and a later one never shrinks what is shown', async () => {
+  const demo = await startDemo();
+  for (let index = 1; index < 300; index++) putPod(demo, `pod-${index}`);
+  const { cluster } = await openContext(demo);
+  const seen: [number, boolean][] = [];
+  const informer: Informer<'pod', boolean> = new Informer(cluster, {
+    query: { kind: 'pod', namespace: 'default' },
+    project: () => true,
+    pollMs: 30,
+    onChange: () => seen.push([informer.items.size, informer.synced]),
+  });
+  onTestFinished(() => informer.close());
+  await expect.poll(() => informer.synced).toBe(true);
+  informer.refresh();
+  await expect
+    .poll(() => seen)
+    .toEqual([
+      [100, false],
+      [300, true],
+      [300, true],
+    ]);
+});
+
 test('a dropped watch resumes where it was, without a list', async () => {
   const demo = await startDemo();
   const { expectNames, troubles } = await follow(demo);

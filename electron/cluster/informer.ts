@@ -19,6 +19,8 @@ export interface InformerOptions<K extends Kind, V> {
 
 /** A watch that lasts this long was healthy, however it ended. */
 const HEALTHY_WATCH_MS = 5000;
+/** The start of a long first list is shown early. It is enough to fill a window. */
+const EARLY_ITEMS = 100;
 const REFUSED = [403, 405];
 
 const keyOf = ({ metadata }: Models[Kind]): string => `${metadata?.namespace ?? ''}/${metadata?.name ?? ''}`;
@@ -26,7 +28,7 @@ const keyOf = ({ metadata }: Models[Kind]): string => `${metadata?.namespace ?? 
 /** Keeps a query's result current: it lists, then watches, and falls back to what its rights allow. */
 export class Informer<K extends Kind, V> {
   items = new Map<string, V>();
-  /** Whether `items` has been filled at least once. */
+  /** Whether `items` has held a whole list at least once. */
   synced = false;
   /** Why `items` may be out of date. */
   trouble: { problem: Problem; retryAt?: number } | undefined;
@@ -114,6 +116,9 @@ export class Informer<K extends Kind, V> {
       const value = project(object);
       const known = this.items.get(keyOf(object));
       if (value !== undefined) items.set(keyOf(object), known && isDeepStrictEqual(known, value) ? known : value);
+      if (this.synced || signal.aborted || items.size !== EARLY_ITEMS) return;
+      this.items = new Map(items);
+      onChange();
     };
     let version: string | undefined;
     try {

@@ -27,6 +27,8 @@ function nodeBundle(entry, output) {
         input: path.join(root, entry),
         // On this platform the bundler gives CommonJS packages a working `require`.
         platform: 'node',
+        // A module that one bundle loads lazily may be needed at once in the other.
+        checks: { ineffectiveDynamicImport: false },
         external: ['electron', /^electron\/(main|common|renderer)$/],
         output: {
           format: 'esm',
