@@ -7,10 +7,12 @@ await main(async () => {
   await ensureDependencies();
   // These import packages, so they load only after the install.
   const { ensureTestPackages, runPlaywright } = await import('./lib/e2e.mjs');
+  const { ensureElectron } = await import('./lib/electron.mjs');
   const { ensureKubectl } = await import('./lib/kubectl.mjs');
   await ensureTestPackages();
   // Fetched here, so that a slow download does not count against a test's time limit.
   await ensureKubectl();
+  await ensureElectron();
 
   /** @type {Record<string, () => Promise<void>>} */
   const steps = {
