@@ -50,6 +50,13 @@ export function readGroupHeader(json: unknown): z.output<typeof header> {
   if (typeof json.version === 'number' && json.version > VERSION) {
     throw new Failure('group-file-newer', 'This group file is from a newer Fairlead. Update Fairlead to open it.');
   }
+  // Ignored, a context meant for them all would send every forward to the current one, which may be production.
+  const misplaced = Object.keys(json).find(
+    (key) => key.toLowerCase() !== 'name' && Object.hasOwn(entry.shape, key.toLowerCase()),
+  );
+  if (misplaced) {
+    throw new Failure('invalid-argument', `"${misplaced}" cannot be set for the whole group. Put it in each forward.`);
+  }
   return checked(header, json);
 }
 

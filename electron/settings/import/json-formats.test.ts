@@ -124,6 +124,10 @@ test.each([
   ['nothing-to-import', '{"clusters": [{"name": "hunter2"}]}'],
   ['nothing-to-import', ''],
   ['group-file-newer', JSON.stringify(group([], 2))],
+  ...['context', 'Context', 'namespace', 'addresses', 'tls'].map((key) => [
+    'invalid-argument',
+    JSON.stringify({ ...group([MEMBER]), [key]: 'hunter2' }),
+  ]),
   ['too-large', JSON.stringify(group(Array.from({ length: 1001 }, () => MEMBER)))],
   ['too-large', 'x'.repeat(128 * 1024 + 1)],
   ['too-large', 'x'.repeat(1024 * 1024 + 1)],
