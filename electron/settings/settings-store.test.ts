@@ -58,6 +58,21 @@ test('a file from a newer version is left alone', async () => {
   expect(await readdir(dir)).toEqual(['settings.json']);
 });
 
+const withGroup = (name: string) => JSON.stringify({ version: 1, groups: [{ id: 'a', name }] });
+
+test('a file that an editor saved as Latin-1 is left alone, and the cause is named', async () => {
+  const bytes = Buffer.from(withGroup('Café'), 'latin1');
+  const { file, store, save } = await open(bytes);
+  await save();
+  expect(store.problem).toEqual({ code: 'settings-unreadable', message: expect.stringContaining('not UTF-8') });
+  expect(await readFile(file)).toEqual(bytes);
+});
+
+test('a name may hold the replacement character itself', async () => {
+  const { store } = await open(withGroup('Caf\uFFFD'));
+  expect([store.problem, store.value.groups[0]?.name]).toEqual([undefined, 'Caf\uFFFD']);
+});
+
 test('a failed write is reported, and the change is saved once it can be', async () => {
   const { file, store, save, saved } = await open();
   await mkdir(file, { recursive: true });

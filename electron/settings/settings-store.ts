@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { rename } from 'node:fs/promises';
 import type { Problem } from '../../shared/problem';
 import { Emitter } from '../base/emitter';
-import { codeOf, messageOf } from '../base/failure';
+import { codeOf, Failure, messageOf } from '../base/failure';
 import { parseJsonObject } from '../base/json';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
@@ -26,7 +27,7 @@ export class SettingsStore {
   /** Never rejects. Call it once, before any update. */
   async load(): Promise<void> {
     try {
-      await this.#take(decodeText(await readUserFile(this.file)));
+      await this.#take(await this.#read());
     } catch (error) {
       if (codeOf(error) === 'file-not-found') this.#writable = true;
       else this.problem = { code: 'settings-unreadable', message: `${messageOf(error)} ${NOT_SAVED}` };
@@ -47,6 +48,14 @@ export class SettingsStore {
   /** Resolves once every change has been written, or has failed to be. */
   flush(): Promise<void> {
     return (this.#saving = this.#saving.then(() => this.#save()));
+  }
+
+  /** Letters of another encoding would be lost in the decoding, and the next write would make that final. */
+  async #read(): Promise<string> {
+    const bytes = await readUserFile(this.file);
+    const text = decodeText(bytes);
+    if (!text.includes('\uFFFD') || isUtf8(bytes)) return text;
+    throw new Failure('bad-encoding', `${this.file} is not UTF-8. Save it as UTF-8 while Fairlead is closed.`);
   }
 
   async #take(text: string): Promise<void> {
