@@ -8,6 +8,7 @@ export class SavedRuns {
   /** Starts that wait for a stop, which may still hold their port. */
   readonly #deferred = new Map<string, ForwardSpec>();
   #stopsUnderWay = 0;
+  #closed = false;
 
   constructor(
     private readonly forwards: Forwards,
@@ -28,6 +29,8 @@ export class SavedRuns {
   }
 
   start(id: string, spec: ForwardSpec): void {
+    // A start that waited for the kubeconfig or the demo may arrive while Fairlead quits.
+    if (this.#closed) return;
     const running = this.stateOf(id);
     if (!running && this.#stopsUnderWay > 0) return void this.#deferred.set(id, spec);
     const isEqual = (state: ForwardState): boolean =>
@@ -66,6 +69,6 @@ export class SavedRuns {
   }
 
   close(): void {
-    this.#deferred.clear();
+    this.#closed = true;
   }
 }
