@@ -5,6 +5,7 @@ import type { ForwardState } from '../../shared/forward';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { Field } from '../ui/fields';
+import { Form } from '../ui/form';
 import { Modal } from '../ui/modal';
 import { Notice } from '../ui/notice';
 import { Picker, type Choice } from '../ui/picker';
@@ -45,10 +46,9 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
 
   return (
     <Modal title={`Server for ${nameOf(entry)}`} onClose={onClose}>
-      <form
+      <Form
         className="form endpoint-form"
-        onSubmit={(event) => {
-          event.preventDefault();
+        onSubmit={() => {
           const parsed = parseEndpoint(text, forward);
           if (parsed.ok) void save(parsed.endpoint);
           else setErrors(parsed.errors);
@@ -93,7 +93,7 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
             {saved ? 'Save' : 'Attach'}
           </Button>
         </div>
-      </form>
+      </Form>
     </Modal>
   );
 }

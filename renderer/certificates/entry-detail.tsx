@@ -5,6 +5,7 @@ import { send } from '../state/commands';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
 import { Field } from '../ui/fields';
+import { Form } from '../ui/form';
 import { formatMoment } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { Status, ToneIcon } from '../ui/status';
@@ -34,12 +35,7 @@ function PassphraseForm({ id }: { id: string }): ReactNode {
     if (!result.ok) setRefusal(result.error.message);
   };
   return (
-    <form
-      onSubmit={(event) => {
-        event.preventDefault();
-        void unlock();
-      }}
-    >
+    <Form onSubmit={unlock}>
       <Field
         label="Passphrase"
         type="password"
@@ -54,7 +50,7 @@ function PassphraseForm({ id }: { id: string }): ReactNode {
           </Button>
         }
       />
-    </form>
+    </Form>
   );
 }
 

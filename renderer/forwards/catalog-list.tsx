@@ -12,19 +12,12 @@ import {
 } from 'react';
 import { flushSync } from 'react-dom';
 import type { Resource, Scope } from '../../shared/cluster';
+import { ROW_STEPS } from '../ui/row-steps';
 import type { CatalogRow } from './catalog-rows';
 import { OptionsDialog } from './options-dialog';
 import { ResourceRow } from './resource-row';
 
 const ROW_HEIGHT = 33;
-const ROW_STEPS: Record<string, number> = {
-  ArrowDown: 1,
-  ArrowUp: -1,
-  PageDown: 10,
-  PageUp: -10,
-  End: Infinity,
-  Home: -Infinity,
-};
 const BUTTON_STEPS: Record<string, number> = { ArrowRight: 1, ArrowLeft: -1 };
 
 export interface CatalogHandle {

@@ -3,6 +3,7 @@ import { useState, type ReactNode } from 'react';
 import type { Resource } from '../../shared/cluster';
 import { Button } from '../ui/button';
 import { Field } from '../ui/fields';
+import { Form } from '../ui/form';
 import { contextLabel } from '../ui/format';
 import { Modal } from '../ui/modal';
 import { Notice } from '../ui/notice';
@@ -43,6 +44,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
     },
   });
   const submit = async (): Promise<void> => {
+    if (blocked) return undefined;
     const options = parseOptions(text);
     const tls = tlsText && parseTls(tlsText);
     if (tls?.ok === false) setTlsError(tls.error.message);
@@ -60,13 +62,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
 
   return (
     <Modal title={`Forward ${kind} ${name}`} onClose={onClose}>
-      <form
-        className="form"
-        onSubmit={(event) => {
-          event.preventDefault();
-          if (!blocked) void submit();
-        }}
-      >
+      <Form className="form" onSubmit={submit}>
         <p className="muted">
           {contextLabel(context)} / {namespace}
         </p>
@@ -102,7 +98,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
             Forward
           </Button>
         </div>
-      </form>
+      </Form>
     </Modal>
   );
 }

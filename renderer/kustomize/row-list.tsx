@@ -1,15 +1,8 @@
 import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
 import { useEffect, useId, useRef, type HTMLAttributes, type KeyboardEvent, type ReactNode } from 'react';
+import { ROW_STEPS } from '../ui/row-steps';
 
 const ROW_HEIGHT = 26;
-const STEPS: Record<string, number> = {
-  ArrowDown: 1,
-  ArrowUp: -1,
-  PageDown: 10,
-  PageUp: -10,
-  End: Infinity,
-  Home: -Infinity,
-};
 
 interface Props<Row> {
   role: 'listbox' | 'tree';
@@ -40,7 +33,7 @@ export function RowList<Row extends { id: string }>(props: Props<Row>): ReactNod
   useEffect(() => virtualizer.scrollToIndex(selected), [virtualizer, selected, rows]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
-    const step = STEPS[event.key];
+    const step = ROW_STEPS[event.key];
     if (!step) return;
     event.preventDefault();
     const index = Math.min(Math.max(selected + step, 0), rows.length - 1);

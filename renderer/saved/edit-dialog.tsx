@@ -7,6 +7,7 @@ import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { Checkbox } from '../ui/checkbox';
 import { Field } from '../ui/fields';
+import { Form } from '../ui/form';
 import { Modal } from '../ui/modal';
 import { Notice } from '../ui/notice';
 import { parseEdit, textOf, type EditErrors, type EditText } from './edit-form';
@@ -41,6 +42,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
     onChange: (value) => change({ [field]: value }),
   });
   const submit = async (): Promise<void> => {
+    if (blocked) return undefined;
     const parsed = parseEdit(text);
     if (!parsed.ok) return setErrors(parsed.errors);
     const result = await window.fairlead.invoke('saved.edit', {
@@ -54,13 +56,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
   };
 
   return (
-    <form
-      className="form saved-form"
-      onSubmit={(event) => {
-        event.preventDefault();
-        if (!blocked) void submit();
-      }}
-    >
+    <Form className="form saved-form" onSubmit={submit}>
       <div className="form-columns">
         <Field {...bind('name')} label="Name" name="name" maxLength={MAX_NAME_LENGTH} autoFocus />
         <GroupField value={groupName} onPick={setGroupName} />
@@ -85,7 +81,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
           Save
         </Button>
       </div>
-    </form>
+    </Form>
   );
 }
 
