@@ -2,7 +2,7 @@ import { Folder, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import { useApp } from '../state/store';
-import { contextLabel } from '../ui/format';
+import { contextLabel, fullContextLabel } from '../ui/format';
 import { Picker } from '../ui/picker';
 
 interface Props {
@@ -29,7 +29,7 @@ export function ContextField({ label = 'Context', value, onPick }: Props & { lab
         searchLabel="Find a context"
         icon={Server}
         value={value ? contextLabel(value) : 'Choose a context'}
-        choices={names.map((name) => ({ id: name, label: contextLabel(name) }))}
+        choices={names.map((name) => ({ id: name, label: fullContextLabel(name) }))}
         currentId={value}
         onPick={onPick}
       />

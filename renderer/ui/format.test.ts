@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatBytes, formatSpan } from './format';
+import { contextLabel, formatBytes, formatSpan } from './format';
 
 test.each([
   [0, '0 B'],
@@ -20,4 +20,9 @@ test.each([
   [3653 * 86_400_000, '10 years'],
 ])('%d ms read as %s', (ms, text) => {
   expect(formatSpan(ms)).toBe(text);
+});
+
+test("an EKS context starts with its cluster's name, and others stay as they are", () => {
+  expect(contextLabel('arn:aws:eks:eu-west-1:123456789012:cluster/shop')).toBe('shop (eu-west-1, 123456789012)');
+  expect(contextLabel('admin@cluster/shop')).toBe('admin@cluster/shop');
 });

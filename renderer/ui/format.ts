@@ -31,6 +31,11 @@ export function formatSpan(ms: number): string {
   return days < 730 ? `${days} days` : `${Math.floor(days / 365)} years`;
 }
 
-export const contextLabel = (context: string): string => (context === DEMO_CONTEXT ? 'Demo cluster' : context);
+export const fullContextLabel = (context: string): string => (context === DEMO_CONTEXT ? 'Demo cluster' : context);
+
+const EKS_ARN = /^arn:aws[\w-]*:eks:([\w-]+):(\d+):cluster\/(.+)$/;
+
+/** An EKS context ends with the cluster's name, which a narrow column would cut off, so that comes first. */
+export const contextLabel = (context: string): string => fullContextLabel(context).replace(EKS_ARN, '$3 ($1, $2)');
 
 export const formatTook = (ms: number): string => (ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);

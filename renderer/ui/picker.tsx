@@ -51,9 +51,7 @@ function ChoiceList({ label, searchLabel, choices, currentId, typedChoice, footn
         {(choice) => (
           <ListBoxItem className="choice" textValue={choice.label}>
             {choice.id === currentId && <Check aria-hidden />}
-            <Text slot="label" className="truncate" title={choice.label}>
-              {choice.label}
-            </Text>
+            <Text slot="label">{choice.label}</Text>
             {choice.detail && (
               <Text slot="description" className="truncate" title={choice.detail}>
                 {choice.detail}
