@@ -65,7 +65,7 @@ function Entries(): ReactNode {
         <Placeholder
           icon={SearchX}
           title="Nothing matches"
-          actions={<Button onPress={() => searchCertificates('')}>Clear the search</Button>}
+          actions={<Button onPress={() => searchCertificates('')}>Clear search</Button>}
         />
       )}
       {selected && <EntryDetail key={selected.id} entry={selected} onClose={() => selectCertificate(undefined)} />}

@@ -41,7 +41,13 @@ function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): 
           ))
         )}
       </span>
-      <Status tone={resource.health}>{resource.status}</Status>
+      {resource.health === 'neutral' ? (
+        <span className="resource-fact muted truncate" title={resource.status}>
+          {resource.status}
+        </span>
+      ) : (
+        <Status tone={resource.health}>{resource.status}</Status>
+      )}
       <span className="resource-actions">
         {context === DEMO_CONTEXT && kind === 'pod' && (
           <IconButton

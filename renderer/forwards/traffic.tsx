@@ -55,10 +55,10 @@ export function Traffic({ forward }: { forward: ForwardState }): ReactNode {
   return (
     <span className="forward-traffic">
       <span title="Open connections">{forward.connections} open</span>
-      <span title="Sent">
+      <span className="traffic-bytes" title="Sent">
         <ArrowUp role="img" aria-label="Sent" /> {formatBytes(forward.bytesSent)}
       </span>
-      <span title="Received">
+      <span className="traffic-bytes" title="Received">
         <ArrowDown role="img" aria-label="Received" /> {formatBytes(forward.bytesReceived)}
       </span>
       <Graph id={forward.id} />
