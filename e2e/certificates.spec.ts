@@ -191,4 +191,7 @@ test('a damaged settings file is reported', async ({ launch, home }) => {
   await writeFile(path.join(home, 'user-data', 'settings.json'), '{ "version": 1,');
   const app = await launch();
   await expect(app.page.getByRole('alert')).toContainText('not valid JSON');
+  await expectAccessible(app.page);
+  await app.button('Dismiss').click();
+  await expect(app.page.getByRole('alert')).toBeHidden();
 });

@@ -1,6 +1,7 @@
 import './app.css';
 import { X } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
+import type { Problem } from '../../shared/problem';
 import { PaletteOutcome } from '../palette/outcome';
 import { Palette } from '../palette/palette';
 import { useCommandFailure } from '../state/commands';
@@ -26,15 +27,25 @@ function CommandFailure(): ReactNode {
   );
 }
 
+function SettingsNotice(): ReactNode {
+  const problem = useApp((state) => state.settingsProblem);
+  const [dismissed, setDismissed] = useState<Problem>();
+  if (!problem || problem === dismissed) return null;
+  return (
+    <Notice tone="pending" action={<IconButton icon={X} label="Dismiss" onPress={() => setDismissed(problem)} />}>
+      {problem.message}
+    </Notice>
+  );
+}
+
 export function App(): ReactNode {
   const screen = useNavigation((state) => SCREENS.find(({ title }) => title === state.screen) ?? SCREENS[0]);
-  const settingsProblem = useApp((state) => state.settingsProblem);
   return (
     <div className="app">
       <Sidebar current={screen} />
       <main className="screen">
         <h1 className="visually-hidden">{screen.title}</h1>
-        {settingsProblem && <Notice tone="pending">{settingsProblem.message}</Notice>}
+        <SettingsNotice />
         <screen.view />
         <div className="toasts">
           <PaletteOutcome />
