@@ -37,11 +37,16 @@ function drawRow(row: ObjectRow): HTMLAttributes<HTMLDivElement> {
   };
 }
 
-export function Objects(): ReactNode {
+/** What is searched for and selected. The parent keeps it, so that it outlasts a visit to another tab. */
+export interface ObjectsView {
+  query: string;
+  selectedId?: string;
+}
+
+export function Objects({ view, onView }: { view: ObjectsView; onView: (view: ObjectsView) => void }): ReactNode {
   const { objects, compared } = useApp((state) => state.preview);
-  const [query, setQuery] = useState('');
+  const { query, selectedId } = view;
   const [match, setMatch] = useState(0);
-  const [selectedId, setSelectedId] = useState<string>();
   const search = useSearchShortcut();
   const wanted = query.trim();
   const found = useAnswer(
@@ -63,14 +68,14 @@ export function Objects(): ReactNode {
   if (listed.length === 0) {
     return (
       <Placeholder icon={Equal} title="No differences">
-        <p>Both refs build the same {countOf(objects.length, 'object')}.</p>
+        <p>Both refs build the same {objects.length === 1 ? 'object' : countOf(objects.length, 'object')}.</p>
       </Placeholder>
     );
   }
   const row = rows.find(({ id }) => id === selectedId) ?? rows[1];
   const object = row && 'object' in row ? row.object : undefined;
   const searchFor = (text: string): void => {
-    setQuery(text);
+    onView({ ...view, query: text });
     setMatch(0);
   };
   return (
@@ -90,7 +95,7 @@ export function Objects(): ReactNode {
             label="Objects"
             rows={rows}
             selectedId={object.id}
-            onSelect={setSelectedId}
+            onSelect={(id) => onView({ ...view, selectedId: id })}
             draw={drawRow}
           />
         )}
@@ -117,7 +122,7 @@ export function Objects(): ReactNode {
         <Placeholder
           icon={SearchX}
           title="Nothing matches"
-          actions={<Button onPress={() => searchFor('')}>Clear the search</Button>}
+          actions={<Button onPress={() => searchFor('')}>Clear search</Button>}
         />
       )}
     </div>

@@ -10,7 +10,7 @@ import { CompareDialog } from './compare-dialog';
 import { Corrections } from './corrections';
 import { Diagnosis } from './diagnosis';
 import { applyCorrection, repeat } from './draft';
-import { Objects } from './objects';
+import { Objects, type ObjectsView } from './objects';
 import { References, type Place } from './references';
 import { Warnings } from './warnings';
 
@@ -33,6 +33,7 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
   const { objects, compared, suggestions, warnings, refs } = useApp((state) => state.preview);
   const nodes = useApp((state) => state.references);
   const [tab, setTab] = useState<Key>('result');
+  const [view, setView] = useState<ObjectsView>({ query: '' });
   const [place, setPlace] = useState<Place>();
   const [comparing, setComparing] = useState(false);
   const root = [...nodes.values()].find(({ parentId }) => parentId === undefined);
@@ -77,7 +78,7 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
             <Diagnosis problem={status.problem} nodeId={status.nodeId} onShow={show} />
           ) : (
             <>
-              <Objects />
+              <Objects view={view} onView={setView} />
               {warnings.length + suggestions.length > 0 && (
                 <section className="remarks" aria-label="Remarks" tabIndex={0}>
                   <Warnings warnings={warnings} />
