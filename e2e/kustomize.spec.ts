@@ -120,6 +120,10 @@ test('Secret values stay out of the page until asked for, and Copy and Save have
   await expect.poll(copied).toBe(await readFile(saved, 'utf8'));
   expect(await page.content()).not.toContain(value);
 
+  await screen.tab('References').click();
+  await screen.tab('Objects').click();
+  await expect(screen.object('Secret database')).toHaveAttribute('aria-selected', 'true');
+
   await app.button('Show secret values').click();
   await expect(screen.text('Secret database')).toContainText(value);
   await expectAccessible(page);
@@ -209,4 +213,8 @@ test('of 5,000 objects and their long file, only what is in view is drawn', asyn
   await screen.text('').press('End');
   await expect(screen.text('')).toContainText('map-4999');
   expect(await page.locator('[data-change]').count()).toBeLessThan(200);
+
+  await screen.tab('Objects').click();
+  await expect(page.getByRole('searchbox', { name: 'Search the YAML' })).toHaveValue('V3210x');
+  await expect(page.getByRole('option')).toHaveText(['map-3210']);
 });
