@@ -4,7 +4,10 @@ import { expectAccessible } from './testing/axe';
 import { expect } from './testing/fixtures';
 import { configMap, openKustomize, test } from './testing/kustomize';
 
-test('a git URL is split as it is typed, previewed, and kept among the recent', async ({ screen, server }) => {
+test('a git URL is split as it is typed, previewed, and kept among the recent', async ({
+  kustomize: screen,
+  server,
+}) => {
   const { page, app } = screen;
   const repo = server.addRepo('org/shop.git');
   const commit = await repo.commit({
@@ -39,7 +42,7 @@ test('a git URL is split as it is typed, previewed, and kept among the recent', 
   await expect(app.button(url)).toBeHidden();
 });
 
-test('the examples preview a file, name a 404 and a login page, and are not kept', async ({ screen }) => {
+test('the examples preview a file, name a 404 and a login page, and are not kept', async ({ kustomize: screen }) => {
   await screen.example('A plain file');
   await expect(screen.text('Deployment web')).toContainText('shop/web:1.1.0');
   await screen.source.clear();
@@ -62,7 +65,7 @@ test('the examples are removed at quit', async ({ launch, home }) => {
   expect(await folders()).toEqual([]);
 });
 
-test('a mistyped ref is corrected in one click, and two refs are compared', async ({ screen }) => {
+test('a mistyped ref is corrected in one click, and two refs are compared', async ({ kustomize: screen }) => {
   const { page, app } = screen;
   await screen.example('A mistyped ref');
   await expect(screen.cause).toContainText('mian');
@@ -84,7 +87,7 @@ test('a mistyped ref is corrected in one click, and two refs are compared', asyn
   await expectAccessible(page);
 });
 
-test('Cancel ends the request that is waited for', async ({ screen, server }) => {
+test('Cancel ends the request that is waited for', async ({ kustomize: screen, server }) => {
   let open = 0;
   server.route('/slow.yaml', (_request, response) => {
     open++;
@@ -97,7 +100,10 @@ test('Cancel ends the request that is waited for', async ({ screen, server }) =>
   await expect.poll(() => open).toBe(0);
 });
 
-test('Secret values stay out of the page until asked for, and Copy and Save have them', async ({ screen, home }) => {
+test('Secret values stay out of the page until asked for, and Copy and Save have them', async ({
+  kustomize: screen,
+  home,
+}) => {
   const { page, app } = screen;
   const value = 'only-an-example';
   await screen.example('A git repository');
@@ -133,7 +139,11 @@ test('Secret values stay out of the page until asked for, and Copy and Save have
   expect(await page.content()).not.toContain(value);
 });
 
-test("a URL's password is used, but is in no message and not in the settings", async ({ screen, server, home }) => {
+test("a URL's password is used, but is in no message and not in the settings", async ({
+  kustomize: screen,
+  server,
+  home,
+}) => {
   const repo = server.addRepo('org/private.git');
   await repo.commit({ 'kustomization.yaml': 'resources: [a.yaml]\n', 'a.yaml': configMap('a') });
   server.requireAuth('reader', 'open-sesame');
@@ -150,7 +160,7 @@ test("a URL's password is used, but is in no message and not in the settings", a
   expect(await settings()).not.toContain('open-sesame');
 });
 
-test('every broken reference is listed, and a refused one can be allowed', async ({ screen, server }) => {
+test('every broken reference is listed, and a refused one can be allowed', async ({ kustomize: screen, server }) => {
   const local = server.addRepo('org/local.git');
   await local.commit({ 'kustomization.yaml': 'resources: [a.yaml]\n', 'a.yaml': configMap('a') });
   const repo = server.addRepo('org/top.git');
@@ -185,7 +195,7 @@ test('with no renderer, a chosen folder still shows its tree and files', async (
   await expect(screen.text('')).toContainText('kind: ConfigMap');
 });
 
-test('of 5,000 objects and their long file, only what is in view is drawn', async ({ screen, server }) => {
+test('of 5,000 objects and their long file, only what is in view is drawn', async ({ kustomize: screen, server }) => {
   const { page } = screen;
   const yaml = Array.from({ length: 5000 }, (_, index) => configMap(`map-${index}`, `v${index}x`)).join('---\n');
   server.route('/many.yaml', (_request, response) => response.end(yaml));

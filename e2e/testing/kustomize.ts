@@ -34,14 +34,15 @@ export async function openKustomize(app: App) {
   };
 }
 
-export const test = base.extend<{ server: GitServer; screen: Awaited<ReturnType<typeof openKustomize>> }>({
+export const test = base.extend<{ server: GitServer; kustomize: Awaited<ReturnType<typeof openKustomize>> }>({
   // oxlint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
   server: async ({}, provide) => {
     const server = await startGitServer();
     await provide(server);
     await server.close();
   },
-  screen: async ({ launch }, provide) => {
+  // Not "screen": Playwright has a fixture of that name, which it sets up for every test.
+  kustomize: async ({ launch }, provide) => {
     const PATH = [path.dirname(await ensureKubectl()), process.env.PATH].join(path.delimiter);
     await provide(await openKustomize(await launch({ env: { PATH } })));
   },
