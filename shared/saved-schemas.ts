@@ -8,7 +8,7 @@ export const savedName = z
   .string()
   .trim()
   .min(1, 'Give it a name')
-  .max(MAX_NAME_LENGTH, `A name holds at most ${MAX_NAME_LENGTH} characters`);
+  .max(MAX_NAME_LENGTH, `Keep it to ${MAX_NAME_LENGTH} characters`);
 
 export const draftFields = {
   name: savedName,

@@ -1,40 +1,55 @@
 import path from 'node:path';
 import { z } from 'zod';
-import type { ForwardSpec, LocalTls, PortSpec } from '../../shared/forward';
+import type { LocalTls, PortSpec } from '../../shared/forward';
 import { parsePortSpec, parseTarget } from '../../shared/forward-syntax';
 import { savedName } from '../../shared/saved-schemas';
-import { contextName, filePath, forwardSpec } from '../../shared/schemas';
+import {
+  contextName,
+  labelSelector,
+  localTls,
+  MAX_ADDRESSES,
+  MAX_PORTS,
+  objectName,
+  portSpec,
+} from '../../shared/schemas';
 import { codeOf, Failure, messageOf, unwrap } from '../base/failure';
 import { isRecord } from '../base/json';
+import { oneLine } from '../base/text';
 import { writeAtomically } from './atomic-write';
-import { checked } from './specs';
+import { checked } from './checked';
+import { listenAddress } from './schema';
+import { checkCount, parseJson, readSourceFile } from './source-text';
+import type { NamedSpec } from './specs';
+import { exportedPath, importedPath } from './tls-paths';
+
+export type { NamedSpec };
 
 const FORMAT = 'fairlead-group';
 const VERSION = 1;
 
-export interface NamedSpec {
-  name: string;
-  /** Its context is empty where none is named. */
-  spec: ForwardSpec;
-}
-
 const header = z.object({
-  version: z.literal([VERSION, String(VERSION)]),
+  version: z.literal([VERSION, String(VERSION)], `Write ${VERSION}`),
   name: savedName.optional().catch(undefined),
   forwards: z.array(z.unknown()),
 });
+
+/** Its length is checked before its items, of which a file could hold half a million. */
+const listOfUpTo = (most: number): z.ZodArray<z.ZodUnknown> => z.array(z.unknown()).min(1).max(most);
 
 /** Strict, so that a mistyped `tls` or `context` cannot pass for an absent one. */
 const entry = z.strictObject({
   name: savedName.optional(),
   context: z.string().trim().pipe(contextName).optional(),
-  namespace: z.string().trim(),
+  namespace: z.string().trim().pipe(objectName),
   target: z.string().trim(),
-  selector: z.string().optional(),
-  ports: z.array(z.unknown()),
-  addresses: z.array(z.string()).default(['localhost']),
-  tls: z.strictObject({ cert: filePath, key: filePath.optional(), clientCa: filePath.optional() }).optional(),
+  selector: labelSelector.optional(),
+  ports: listOfUpTo(MAX_PORTS),
+  addresses: listOfUpTo(MAX_ADDRESSES).pipe(z.array(listenAddress)).default(['localhost']),
+  tls: localTls.optional(),
 });
+
+/** Once the short forms have been read. */
+const longPorts = z.object({ ports: z.array(z.looseObject({}, 'Write a port, such as "8080:80"').pipe(portSpec)) });
 
 function mapPaths({ cert, key, clientCa }: LocalTls, convert: (file: string) => string): LocalTls {
   return { cert: convert(cert), ...(key && { key: convert(key) }), ...(clientCa && { clientCa: convert(clientCa) }) };
@@ -70,15 +85,33 @@ export function readGroupEntry(value: unknown, folder: string | undefined): Name
   const ports = rest.ports.map((port) =>
     typeof port === 'string' || typeof port === 'number' ? unwrap(parsePortSpec(String(port).trim())) : port,
   );
-  const resolve = (file: string): string => {
-    if (folder !== undefined || path.isAbsolute(file)) return path.resolve(folder ?? '', file.replaceAll('\\', '/'));
-    throw new Failure('invalid-argument', 'Its TLS files lie beside the group file. Import the file, not its text.');
-  };
-  const spec = { context: context || '-', namespace, target, ports, addresses };
+  const spec = { context, namespace, target, ...checked(longPorts, { ports }), addresses };
   return {
     name: name ?? target.name,
-    spec: { ...checked(forwardSpec, spec), context, ...(tls && { tls: mapPaths(tls, resolve) }) },
+    spec: { ...spec, ...(tls && { tls: mapPaths(tls, (file) => importedPath(file, folder)) }) },
   };
+}
+
+/** Says where in the file a failure arose. */
+function within<T>(place: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new Failure(codeOf(error) ?? 'unexpected', `${place}: ${messageOf(error)}`);
+  }
+}
+
+/** All of a file's forwards, or the first fault in it. */
+export async function readGroupFile(file: string): Promise<NamedSpec[]> {
+  const text = await readSourceFile(file);
+  const { forwards } = within(file, () => readGroupHeader(parseJson(text)));
+  within(file, () => checkCount(forwards.length));
+  return forwards.map((value, index) => {
+    const name = isRecord(value) && typeof value.name === 'string' ? oneLine(value.name, 100) : '';
+    return within(`${file}, ${name && `"${name}", `}forward ${index + 1}`, () =>
+      readGroupEntry(value, path.dirname(file)),
+    );
+  });
 }
 
 /** kubectl's short form, where that can say it. */
@@ -88,11 +121,6 @@ function formatPort({ local, remote, podPortFirst }: PortSpec): string | PortSpe
 }
 
 export async function writeGroupFile(file: string, groupName: string, members: NamedSpec[]): Promise<void> {
-  const relative = (tlsFile: string): string => {
-    const route = path.relative(path.dirname(file), tlsFile);
-    if (!path.isAbsolute(route)) return route.replaceAll(path.sep, '/');
-    throw new Failure('export-failed', `${tlsFile} is on another drive. Export the group to that drive.`);
-  };
   const forwards = members.map(({ name, spec: { context, namespace, target, ports, addresses, tls } }) => ({
     name,
     context,
@@ -101,7 +129,7 @@ export async function writeGroupFile(file: string, groupName: string, members: N
     selector: target.selector,
     ports: ports.map(formatPort),
     addresses: addresses.join() === 'localhost' ? undefined : addresses,
-    tls: tls && mapPaths(tls, relative),
+    tls: tls && mapPaths(tls, (each) => exportedPath(each, path.dirname(file))),
   }));
   const text = JSON.stringify({ format: FORMAT, version: VERSION, name: groupName, forwards }, undefined, 2);
   await writeAtomically(file, `${text}\n`).catch((error: unknown) => {

@@ -6,10 +6,11 @@ import { Emitter, type Unsubscribe } from '../base/emitter';
 import { Failure } from '../base/failure';
 import type { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
+import { checked } from './checked';
 import { writeGroupFile } from './group-file';
 import { SavedRuns } from './saved-runs';
 import type { SettingsStore } from './settings-store';
-import { checked, satisfies, withBoundPorts } from './specs';
+import { satisfies, SpecIndex, withBoundPorts } from './specs';
 
 interface Deletion {
   summary: NonNullable<SavedState['deleted']>;
@@ -120,14 +121,16 @@ export class SavedForwards {
 
   /** Adds all of the plan or none, less what the chosen contexts turn into duplicates. It starts nothing. */
   addImported(plan: ImportPlan, choice: ImportChoice): { added: number } {
-    const groupName = choice.groupName?.trim() && checked(savedName, choice.groupName);
+    const groupName = choice.groupName?.trim() && checked(savedName, choice.groupName, "The group's name");
     const group = groupName ? (this.#groupNamed(groupName) ?? { id: randomUUID(), name: groupName }) : undefined;
     const added: SavedForward[] = [];
+    const known = new SpecIndex(this.#saved);
     for (const { name, spec } of plan.forwards) {
       const context = choice.contexts.find(({ from }) => from === spec.context)?.to ?? spec.context;
       if (!context) throw new Failure('context-required', `"${name}" names no context. Choose one for it.`);
       const draft = this.#check({ name, spec: { ...spec, context }, startAtLaunch: false });
-      if ([...this.#saved, ...added].some((each) => satisfies(each.spec, draft.spec))) continue;
+      if (known.find(draft.spec)) continue;
+      known.add(draft);
       added.push({ id: randomUUID(), ...draft, ...(group && { groupId: group.id }) });
     }
     if (added.length > 0) {
@@ -183,7 +186,7 @@ export class SavedForwards {
   }
 
   #checkGroupName(text: string, ownId?: string): string {
-    const name = checked(savedName, text);
+    const name = checked(savedName, text, "The group's name");
     const namesake = this.#groupNamed(name);
     if (!namesake || namesake.id === ownId) return name;
     throw new Failure('name-taken', `There is already a group "${namesake.name}". Pick another name.`);

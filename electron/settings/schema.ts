@@ -14,9 +14,17 @@ const rememberedWindow = z.object({
 });
 export type RememberedWindow = z.output<typeof rememberedWindow>;
 
+export const listenAddress = z
+  .string()
+  .max(64)
+  .refine((address) => address === 'localhost' || isIP(address), 'Write an IP address, or "localhost"');
+
 const savedForward = z
   .object({ id: savedId, ...draftFields })
-  .refine(({ spec }) => spec.addresses.every((address) => address === 'localhost' || isIP(address)));
+  .refine(({ spec }) => spec.addresses.every((address) => listenAddress.safeParse(address).success), {
+    path: ['spec', 'addresses'],
+    error: 'Write IP addresses, or "localhost"',
+  });
 const hasDistinctIds = (list: { id: string }[]): boolean => new Set(list.map(({ id }) => id)).size === list.length;
 
 /** Every section has a default, and unknown ones are kept, so that adding a section needs no new version. */

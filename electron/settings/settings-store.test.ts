@@ -50,6 +50,67 @@ test.each(['', '{"version": 1, "certif', '[]', '{"version": 1, "certificates": [
   },
 );
 
+const forward = (name: string, change: object = {}) => ({
+  id: name,
+  name,
+  startAtLaunch: false,
+  spec: {
+    context: 'dev',
+    namespace: 'shop',
+    target: { kind: 'service', name: 'web' },
+    ports: [{ local: 8080, remote: 80 }],
+    addresses: ['localhost'],
+    ...change,
+  },
+});
+
+test('invalid entries are dropped alone and named, and the rest is there at the next launch too', async () => {
+  const kept = { version: 1, forwards: [forward('A'), forward('C')], certificates, later: [1] };
+  const content = JSON.stringify({
+    ...kept,
+    forwards: [forward('A'), forward('B', { ports: [{ local: 1 }] }), forward('C'), { ...forward('D'), id: 'A' }],
+    certificates: [{ source: { kind: 'bundel', file: '/a.crt' } }, ...certificates],
+  });
+  const { dir, file, store } = await open(content);
+  const aside = path.join(dir, `${(await readdir(dir)).find((name) => name.includes('damaged'))}`);
+  expect(await readFile(aside, 'utf8')).toBe(content);
+  expect(store.value).toMatchObject(kept);
+  for (const part of [
+    'Forward "B" was left out: "spec.ports[0].remote" is missing. Write a number from 1 to 65535, or a port name.',
+    'Forward "D" was left out: "id" is that of an earlier one. Give it another.',
+    'Certificate "/a.crt" was left out: "source.kind" is not valid. Write "pair" or "bundle".',
+    aside,
+  ]) {
+    expect(store.problem).toEqual({ code: 'settings-damaged', message: expect.stringContaining(part) });
+  }
+  const again = new SettingsStore(file);
+  await again.load();
+  expect([again.value, again.problem]).toEqual([store.value, undefined]);
+});
+
+test.each([
+  ['"groups": {}, "version": 1', 'The section "groups" was left out: it is an object. Write a list in [ ].'],
+  ['"recentSources": ["a", 3], "version": 1', 'Recent source 2 was left out: it is a number.'],
+  ['"version": "one"', '"version" is not 1'],
+  ['/* Mine */ "version": 1', 'comments or trailing commas'],
+])('with %s, the forwards stay in use', async (rest, words) => {
+  const { store, saved } = await open(`{"forwards": ${JSON.stringify([forward('A')])}, ${rest}}`);
+  expect(store.problem).toEqual({ code: 'settings-damaged', message: expect.stringContaining(words) });
+  expect(await saved()).toMatchObject({ version: 1, forwards: [forward('A')] });
+});
+
+test('many dropped entries are all named, and the first are explained', async () => {
+  const forwards = Array.from('ABCDE', (name) => forward(name, { addresses: ['here'] }));
+  const { store } = await open(JSON.stringify({ version: 1, forwards }));
+  expect(store.problem?.message).toMatch(/"C" was left out.*IP address.*Also left out: Forward "D", Forward "E"\./);
+});
+
+test.each(['"groups": [] "forwards": []', '"groups": hunter2'])('the slip %s is reported by line', async (slip) => {
+  const { store } = await open(`{\r\n"version": 1,\r\n${slip}\r\n}\r\n`);
+  expect(store.problem?.message).toContain('not valid JSON at line 3');
+  expect(store.problem?.message).not.toContain('hunter2');
+});
+
 test('a file from a newer version is left alone', async () => {
   const { dir, store, save, saved } = await open('{"version": 2, "certificates": "changed"}');
   await save();

@@ -7,6 +7,9 @@ import { parseJsonObject } from '../base/json';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
 import { removeLeftovers, writeAtomically } from './atomic-write';
+import { checked } from './checked';
+import { faultyLine, toPlainJson } from './loose-json';
+import { salvageSettings } from './salvage';
 import { defaultSettings, SETTINGS_VERSION, settingsSchema, type Settings } from './schema';
 
 const NOT_SAVED = 'Changes that you make now will not be saved.';
@@ -18,6 +21,8 @@ export class SettingsStore {
   value: Settings = defaultSettings();
   /** Why the file was not loaded, or the last change not saved. */
   problem: Problem | undefined;
+  /** What was wrong at the launch. A failed write must not displace it. */
+  #damage: Problem | undefined;
   #writable = false;
   #unsaved = false;
   #saving = Promise.resolve();
@@ -33,12 +38,13 @@ export class SettingsStore {
       else this.problem = { code: 'settings-unreadable', message: `${messageOf(error)} ${NOT_SAVED}` };
     }
     if (this.#writable) await removeLeftovers(this.file);
+    await this.flush();
     this.#changed.emit();
   }
 
   /** Applies the change at once and saves it in the background. It throws if the result could not be loaded again. */
   update(change: Partial<Settings>): void {
-    settingsSchema.parse({ ...this.value, ...change });
+    checked(settingsSchema, { ...this.value, ...change });
     this.value = { ...this.value, ...change };
     this.#unsaved = true;
     this.#saving = this.#saving.then(() => this.#save());
@@ -59,22 +65,38 @@ export class SettingsStore {
   }
 
   async #take(text: string): Promise<void> {
-    const json = parseJsonObject(text);
-    if (typeof json?.version === 'number' && json.version > SETTINGS_VERSION) {
+    const plain = toPlainJson(text);
+    const json = parseJsonObject(plain);
+    if (['number', 'string'].includes(typeof json?.version) && Number(json?.version) > SETTINGS_VERSION) {
       const message = `${this.file} is from a newer Fairlead, so it was left alone. ${NOT_SAVED} Update Fairlead.`;
       this.problem = { code: 'settings-newer', message };
       return;
     }
-    const result = settingsSchema.safeParse(json);
-    if (result.success) this.value = result.data;
-    else {
-      const aside = `${this.file}.damaged-${new Date().toISOString().replace(/\D/g, '')}`;
-      await rename(this.file, aside);
-      const cause = json ? `"${result.error.issues[0]?.path.join('.')}" is not valid` : 'it is not valid JSON';
-      const next = `It was kept as ${aside}. To get it back, mend it and restore its name while Fairlead is closed.`;
-      this.problem = { code: 'settings-damaged', message: `The settings file could not be used: ${cause}. ${next}` };
+    const whole = settingsSchema.safeParse(parseJsonObject(text));
+    if (whole.success) this.value = whole.data;
+    else if (json) {
+      const { value, faults } = salvageSettings(json);
+      this.value = value;
+      // The next write would lose the comments.
+      const what = faults.join(' ') || 'It holds comments or trailing commas, which Fairlead does not keep.';
+      await this.#setAside(`The settings file is damaged. ${what} All the rest is in use.`);
+      this.#unsaved = true;
+    } else {
+      const line = faultyLine(plain);
+      const cause = line ? `it is not valid JSON at line ${line}` : 'it is not a JSON object';
+      await this.#setAside(`The settings file could not be used: ${cause}.`);
     }
     this.#writable = true;
+  }
+
+  async #setAside(report: string): Promise<void> {
+    const aside = `${this.file}.damaged-${new Date().toISOString().replace(/\D/g, '')}`;
+    await rename(this.file, aside).catch((error: unknown) => {
+      const cause = `${this.file} could not be set aside (${codeOf(error)}). Mend it while Fairlead is closed.`;
+      throw new Failure('settings-unreadable', `${report} ${cause}`);
+    });
+    const next = `The file was kept as ${aside}. To get it back, mend it and restore its name while Fairlead is closed.`;
+    this.problem = this.#damage = { code: 'settings-damaged', message: `${report} ${next}` };
   }
 
   async #save(): Promise<void> {
@@ -83,12 +105,15 @@ export class SettingsStore {
     try {
       await writeAtomically(this.file, `${JSON.stringify(this.value, undefined, 2)}\n`, 0o600);
       if (this.problem?.code !== 'settings-not-saved') return;
-      this.problem = undefined;
+      this.problem = this.#damage;
     } catch (error) {
       this.#unsaved = true;
       const cause = codeOf(error) ?? messageOf(error);
       const message = `${this.file} could not be written (${cause}). Check the disk's space and the folder's permissions.`;
-      this.problem = { code: 'settings-not-saved', message };
+      this.problem = {
+        code: 'settings-not-saved',
+        message: this.#damage ? `${message} ${this.#damage.message}` : message,
+      };
     }
     this.#changed.emit();
   }

@@ -1,9 +1,10 @@
 import { Failure } from '../base/failure';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
+import { faultyLine, lineAt, toPlainJson } from './loose-json';
 
 export const MAX_SOURCE_BYTES = 1024 * 1024;
-export const MAX_ENTRIES = 1000;
+const MAX_ENTRIES = 1000;
 
 export async function readSourceFile(file: string): Promise<string> {
   return decodeText(await readUserFile(file, MAX_SOURCE_BYTES));
@@ -16,22 +17,18 @@ export function checkCount(count: number): void {
 
 /** Takes the comments and trailing commas of a file that was edited by hand. An error never quotes the text. */
 export function parseJson(text: string): unknown {
-  const blank = (match: string): string => (match.startsWith('"') ? match : match.replace(/[^\n]/g, ' '));
-  const plain = text
-    .replace(/\r\n?/g, '\n')
-    .replace(/"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[^]*?(?:\*\/|$)|[\u00A0\uFEFF]/g, blank)
-    .replace(/"(?:[^"\\\n]|\\.)*"?|,(?=\s*[\]}])/g, blank);
+  const plain = toPlainJson(text);
   // Bytes that were not UTF-8 could be any of several letters, and a guess could change a context's name.
-  const lineAt = (position: number): number => plain.slice(0, position).split('\n').length;
   if (plain.includes('\uFFFD')) {
-    const line = lineAt(plain.indexOf('\uFFFD'));
+    const line = lineAt(plain, plain.indexOf('\uFFFD'));
     throw new Failure('bad-encoding', `Line ${line} is neither UTF-8 nor UTF-16. Save the file as UTF-8.`);
   }
   try {
     return JSON.parse(plain);
-  } catch (error) {
-    const position = /at position (\d+)/.exec(String(error))?.[1];
-    const where = position ? ` at line ${lineAt(Number(position))}` : '';
-    throw new Failure('invalid-json', `This is not valid JSON${where}. Mend it, or export it again.`);
+  } catch {
+    throw new Failure(
+      'invalid-json',
+      `This is not valid JSON at line ${faultyLine(plain)}. Mend it, or export it again.`,
+    );
   }
 }

@@ -1,7 +1,10 @@
-import type { z } from 'zod';
 import type { ForwardSpec, ForwardState, PortSpec } from '../../shared/forward';
-import { Failure } from '../base/failure';
-import { oneLine, sentence } from '../base/text';
+
+export interface NamedSpec {
+  name: string;
+  /** Its context is empty where none is named. */
+  spec: ForwardSpec;
+}
 
 /** The local port's number, where the spec settles it. */
 export function fixedLocalPort({ local, remote }: PortSpec): number | undefined {
@@ -15,26 +18,46 @@ export const withBoundPorts = (spec: ForwardSpec, { ports }: ForwardState): Forw
   ports: spec.ports.map((port, index) => ({ ...port, local: ports[index]?.local ?? port.local })),
 });
 
-/** Whether `actual` does all that `wanted` asks. A local port that `wanted` leaves open may be any. */
-export function satisfies(actual: ForwardSpec, wanted: ForwardSpec): boolean {
-  if (actual.target.name !== wanted.target.name && !wanted.target.selector) return false;
-  const isSamePort = (port: PortSpec, index: number): boolean => {
-    const other = actual.ports[index];
-    if (other?.remote !== port.remote || Boolean(other.podPortFirst) !== Boolean(port.podPortFirst)) return false;
-    return [undefined, fixedLocalPort(other)].includes(fixedLocalPort(port));
-  };
-  if (actual.ports.length !== wanted.ports.length || !wanted.ports.every(isSamePort)) return false;
-  if (actual.namespace !== wanted.namespace || actual.target.selector !== wanted.target.selector) return false;
-  const rest = ({ context, target, addresses, tls }: ForwardSpec): string =>
-    JSON.stringify([context, target.kind, addresses.toSorted(), tls?.cert, tls?.key, tls?.clientCa]);
-  return rest(actual) === rest(wanted);
-}
+/** All that two specs must share to be one forward, apart from the context and the local ports. */
+const identityOf = ({ namespace, target, ports, addresses, tls }: ForwardSpec): string =>
+  JSON.stringify([
+    [namespace, target.kind, target.selector, target.selector ? '' : target.name],
+    ports.map(({ remote, podPortFirst }) => (podPortFirst ? [remote] : remote)),
+    addresses.toSorted(),
+    [tls?.cert, tls?.key, tls?.clientCa],
+  ]);
 
-/** Parses with a schema, and throws a Failure that names the field. It never quotes a value. */
-export function checked<T>(schema: z.ZodType<T>, value: unknown): T {
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const field = issue?.path.length ? `"${issue.path.join('.')}" is not valid. ` : '';
-  throw new Failure('invalid-argument', oneLine(sentence(`${field}${issue?.message}`)));
+const localsOf = ({ ports }: ForwardSpec): number[] => ports.map((port) => fixedLocalPort(port) ?? 0);
+
+const localsFit = (actual: number[], wanted: number[]): boolean =>
+  wanted.every((port, index) => port === 0 || port === actual[index]);
+
+/** Whether `actual` does all that `wanted` asks. A local port that `wanted` leaves open may be any. */
+export const satisfies = (actual: ForwardSpec, wanted: ForwardSpec): boolean =>
+  actual.context === wanted.context &&
+  identityOf(actual) === identityOf(wanted) &&
+  localsFit(localsOf(actual), localsOf(wanted));
+
+/** Finds a forward that satisfies a spec, without comparing it with every one. */
+export class SpecIndex {
+  readonly #byIdentity = new Map<string, { forward: NamedSpec; locals: number[] }[]>();
+
+  constructor(forwards: NamedSpec[] = []) {
+    for (const forward of forwards) this.add(forward);
+  }
+
+  add(forward: NamedSpec): void {
+    const identity = identityOf(forward.spec);
+    const alike = this.#byIdentity.get(identity) ?? [];
+    alike.push({ forward, locals: localsOf(forward.spec) });
+    this.#byIdentity.set(identity, alike);
+  }
+
+  find(wanted: ForwardSpec, { inAnyContext = false } = {}): NamedSpec | undefined {
+    const locals = localsOf(wanted);
+    return this.#byIdentity
+      .get(identityOf(wanted))
+      ?.find((each) => (inAnyContext || each.forward.spec.context === wanted.context) && localsFit(each.locals, locals))
+      ?.forward;
+  }
 }

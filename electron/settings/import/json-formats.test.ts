@@ -155,6 +155,22 @@ test('a mistyped key, or TLS files with no folder to be found from, skip a group
   ]);
 });
 
+test('a TLS path of another system is kept as it is, with a note', async () => {
+  const cert = process.platform === 'win32' ? '/etc/tls.crt' : 'C:/certs/tls.crt';
+  expect((await plan(group([{ ...MEMBER, tls: { cert } }]))).forwards).toMatchObject([
+    { spec: { tls: { cert } }, notes: expect.arrayContaining([expect.stringContaining('another system')]) },
+  ]);
+});
+
+test('a long import lets other work run, and notes a rival once however many ports clash', async () => {
+  const members = Array.from({ length: 200 }, (_, index) => ({ ...MEMBER, context: `c${index}`, ports: [80, 81] }));
+  let hasRun = false;
+  setImmediate(() => (hasRun = true));
+  const { forwards } = await plan(group(members));
+  expect(hasRun).toBe(true);
+  expect(forwards[199]?.notes).toEqual(['"web" uses local port 80 too, so only one of them can run at a time.']);
+});
+
 test.each([
   { format: 'kftray', good: KFTRAY, wrap: (list: unknown[]) => list },
   { format: 'kube-forwarder', good: SERVICE, wrap: (list: unknown[]) => ({ clusters: [{ _services: list }] }) },

@@ -1,5 +1,6 @@
 import type { Target } from '../../../shared/forward';
 import { isRecord } from '../../base/json';
+import { checkCount } from '../source-text';
 import {
   labelOf,
   nameField,
@@ -80,11 +81,11 @@ function readEntry(entry: Record<string, unknown> | undefined): Candidate {
   };
 }
 
-export const readKftray = (list: unknown[]): Source => ({
-  format: 'kftray',
-  notes: [],
-  entries: list.map(withoutPlaceholders).map((entry, index) => ({
+export function readKftray(list: unknown[]): Source {
+  checkCount(list.length);
+  const entries = list.map(withoutPlaceholders).map((entry, index) => ({
     what: labelOf(entry, ['alias', 'service', 'target', 'remote_address'], index),
     read: () => readEntry(entry),
-  })),
-});
+  }));
+  return { format: 'kftray', notes: [], entries };
+}

@@ -1,5 +1,6 @@
 import { Failure } from '../../base/failure';
 import { isRecord } from '../../base/json';
+import { checkCount } from '../source-text';
 import { labelOf, nameField, portField, skip, textOf, type Candidate, type Source } from './source';
 
 const KINDS = ['pod', 'deployment', 'service'] as const;
@@ -45,6 +46,7 @@ export function readKubeForwarder(json: Record<string, unknown>): Source {
     notes.push('The file holds a kubeconfig, which is neither used nor stored. Your own kubeconfig is used.');
   }
   if (clusters.length > 1) notes.push(`It holds ${clusters.length} clusters. Check the context of each forward.`);
+  checkCount(clusters.reduce((count, cluster) => count + listOf(cluster['_services']).length, 0));
   const entries = clusters.flatMap((cluster) => {
     // The cluster's name is a free label, and a context of that name could be another cluster.
     const context = (isRecord(cluster.config) && textOf(cluster.config.currentContext)) || '';

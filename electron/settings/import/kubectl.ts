@@ -2,6 +2,7 @@ import type { Target } from '../../../shared/forward';
 import { isPortName, parsePortSpec, parseTarget } from '../../../shared/forward-syntax';
 import type { Result } from '../../../shared/problem';
 import { Failure } from '../../base/failure';
+import { checkCount } from '../source-text';
 import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, readArguments, type Arguments } from './kubectl-flags';
 import { splitCommands, type ShellCommand, type Word } from './shell-words';
 import { nameField, OWN_KUBECONFIG, selectorTarget, skip, type Candidate, type Entry, type Source } from './source';
@@ -111,5 +112,7 @@ export function readKubectl(text: string): Source {
   if (text.length > MAX_SCRIPT_LENGTH) {
     throw new Failure('too-large', 'The text is over the limit of 128 KiB for commands. Give only the forwards.');
   }
-  return { format: 'kubectl', notes: [], entries: splitCommands(text).flatMap(entriesOf) };
+  const entries = splitCommands(text).flatMap(entriesOf);
+  checkCount(entries.length);
+  return { format: 'kubectl', notes: [], entries };
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isLoopbackAddress } from '../../../shared/forward-syntax';
 import { MAX_NAME_LENGTH, type ImportPlan, type SavedForward } from '../../../shared/saved';
 import { forwardSpec } from '../../../shared/schemas';
@@ -7,22 +8,27 @@ import { isRecord } from '../../base/json';
 import { redact } from '../../base/redact';
 import { oneLine } from '../../base/text';
 import { checkAddresses } from '../../forward/local/listeners';
+import { checked } from '../checked';
 import { isGroupFile, readGroupEntry, readGroupHeader } from '../group-file';
+import { PortUsers, repeatedLocalPort } from '../port-users';
 import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';
-import { checked, satisfies } from '../specs';
+import { SpecIndex } from '../specs';
+import { isForeignPath } from '../tls-paths';
 import { isKftrayEntry, readKftray } from './kftray';
 import { isKubeForwarder, readKubeForwarder } from './kube-forwarder';
 import { readKubectl } from './kubectl';
-import { fixedLocalPorts, PortUsers } from './port-users';
 import { labelOf, skip, type Candidate, type Source } from './source';
 
 /** Unlike a script that starts with `[ -f x ]` or `{ kubectl`. */
 const JSON_START = /^\s*(?:\/[/*]|\{\s*["'“}/]|\[\s*(?:[{\]/]|null))/;
 
+const ENTRIES_PER_TURN = 10;
+
 const asName = (text: string): string => oneLine(text, MAX_NAME_LENGTH - 1);
 
 function readGroup(json: unknown, folder: string | undefined): Source {
   const { name, forwards } = readGroupHeader(json);
+  checkCount(forwards.length);
   const entries = forwards.map((value, index) => ({
     what: labelOf(value, ['name', 'target'], index),
     read: () => ({ ...readGroupEntry(value, folder), notes: [] }),
@@ -48,22 +54,24 @@ function readSource(text: string, folder: string | undefined): Source {
   );
 }
 
-function admit({ name, spec, notes }: Candidate, existing: SavedForward[], planned: Candidate[]): Candidate {
+function admit({ name, spec, notes }: Candidate, saved: SpecIndex, planned: SpecIndex): Candidate {
   checked(forwardSpec, { ...spec, context: spec.context || '-' });
   checkAddresses(spec.addresses);
   if (spec.context.includes('\uFFFD')) throw skip('Its context is not readable text. Save the file as UTF-8.');
-  const locals = fixedLocalPorts(spec);
-  if (new Set(locals).size < locals.length) throw skip('It uses one local port twice.');
-  const twin = existing.find((each) => satisfies(each.spec, { ...spec, context: spec.context || each.spec.context }));
+  const repeated = repeatedLocalPort(spec);
+  if (repeated) throw skip(`It uses local port ${repeated} twice.`);
+  const twin = saved.find(spec, { inAnyContext: !spec.context });
   if (twin && spec.context) throw skip(`It is already saved as "${twin.name}".`);
-  const earlier = planned.find((each) => satisfies(each.spec, spec));
+  const earlier = planned.find(spec);
   if (earlier) throw skip(`It repeats "${earlier.name}".`);
 
   const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
+  const foreign = [spec.tls?.cert, spec.tls?.key, spec.tls?.clientCa].find((file) => file && isForeignPath(file));
   const more = [
     twin && `It is already saved as "${twin.name}" in ${twin.spec.context}, and is added only for another context.`,
     exposed.length > 0 && `It listens beyond loopback: anyone who can reach ${exposed.join(' or ')} can use it.`,
     spec.tls && `It serves TLS with ${spec.tls.cert}.`,
+    foreign && `${foreign} is a path of another system. Edit the forward to name your own file.`,
   ];
   return { name: asName(name) || spec.target.name, spec, notes: [...notes, ...more.flatMap((note) => note || [])] };
 }
@@ -80,7 +88,6 @@ export async function planImport(
     'text' in input
       ? readSource(input.text, undefined)
       : readSource(await readSourceFile(input.file), path.dirname(input.file));
-  checkCount(entries.length);
 
   const plan: ImportPlan = {
     format,
@@ -89,13 +96,17 @@ export async function planImport(
     skipped: [],
     notes,
   };
-  const portUsers = new PortUsers();
-  for (const saved of existing) portUsers.add(saved);
-  for (const entry of entries) {
+  const [saved, planned, portUsers] = [new SpecIndex(existing), new SpecIndex(), new PortUsers()];
+  for (const forward of existing) portUsers.add(forward);
+  for (const [index, entry] of entries.entries()) {
+    if (index % ENTRIES_PER_TURN === 0) await nextTurn();
     try {
-      const forward = admit(entry.read(), existing, plan.forwards);
-      forward.notes.push(...portUsers.clashes(forward.spec));
+      const forward = admit(entry.read(), saved, planned);
+      for (const [rival, port] of portUsers.rivals(forward.spec)) {
+        forward.notes.push(`"${rival}" uses local port ${port} too, so only one of them can run at a time.`);
+      }
       portUsers.add(forward);
+      planned.add(forward);
       plan.forwards.push(forward);
     } catch (error) {
       plan.skipped.push({ what: entry.what, reason: oneLine(redact(messageOf(error).slice(0, 2000))) });
