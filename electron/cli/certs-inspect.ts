@@ -5,9 +5,9 @@ import { readUserFile } from '../base/read-file';
 import { oneLine } from '../base/text';
 import type { Input } from '../certs/material';
 import { readBundle, readPair } from '../certs/parse/read-material';
-import { parseCommandLine, usageError, type Command } from './command';
+import { checkPaths, parseCommandLine, usageError, wantsJson, type Command } from './command';
 import { askPassphrase, noPassphrase } from './passphrase';
-import { say } from './report';
+import { printJson, say } from './report';
 
 interface Inspection {
   ok: boolean;
@@ -39,9 +39,10 @@ async function inspect(args: string[]): Promise<Inspection> {
       key: { type: 'string' },
     });
     const [file, ...extra] = positionals;
-    if (!file || extra.length > 0 || values.key === '') {
+    if (!file || extra.length > 0) {
       throw usageError('Name one file, and any key with --key, as in "fairlead certs inspect tls.crt --key tls.key".');
     }
+    checkPaths({ FILE: file, '--key': values.key });
     const unlocking = unlocker();
     const cert = await load(file);
     const bundle = await unlocking(file, (passphrase) => readBundle(cert, passphrase));
@@ -81,8 +82,7 @@ function paragraph(certificate: CertificateInfo): string {
 
 export const certsInspect: Command = async (args) => {
   const result = await inspect(args);
-  // Looked for by hand, since arguments that do not parse are answered in JSON too.
-  if (args.includes('--json')) process.stdout.write(`${JSON.stringify(result)}\n`);
+  if (wantsJson(args)) printJson(result);
   else {
     const verdict = result.keyMatches ? ['The key fits the first certificate.\n'] : [];
     process.stdout.write([...result.certificates.map(paragraph), ...verdict].join('\n'));

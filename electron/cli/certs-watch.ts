@@ -7,7 +7,7 @@ import { readBundle, readPair } from '../certs/parse/read-material';
 import { WatchHub } from '../certs/watch/hub';
 import { Reloader } from '../certs/watch/reloader';
 import { sameSnapshot, type Snapshot } from '../certs/watch/snapshot';
-import { interrupted, parseCommandLine, usageError, type Command } from './command';
+import { checkPaths, interrupted, parseCommandLine, usageError, wantsJson, type Command } from './command';
 import { askPassphrase, PASSPHRASE_TRIES } from './passphrase';
 import { say } from './report';
 
@@ -30,9 +30,10 @@ function parseOptions(args: string[]): { files: string[]; read: Read } {
   });
   const { cert = [], key = [], ca = [] } = values;
   const files = [...cert, ...key, ...ca];
-  if (positionals.length > 0 || cert.length + ca.length !== 1 || key.length > cert.length || files.includes('')) {
+  if (positionals.length > 0 || cert.length + ca.length !== 1 || key.length > cert.length) {
     throw usageError('Name one pair with "--cert FILE [--key FILE]", or one bundle with "--ca FILE".');
   }
+  checkPaths({ '--cert': cert[0], '--key': key[0], '--ca': ca[0] });
   return { files, read: cert.length > 0 ? readChain : (input, _, passphrase) => readBundle(input, passphrase) };
 }
 
@@ -98,7 +99,7 @@ async function watch(args: string[], json: boolean): Promise<void> {
 }
 
 export const certsWatch: Command = async (args) => {
-  const json = args.includes('--json');
+  const json = wantsJson(args);
   try {
     await watch(args, json);
     return 0;

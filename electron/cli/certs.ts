@@ -1,5 +1,6 @@
 import { toProblem } from '../base/failure';
-import { usageError, type Command } from './command';
+import { noSuchCommand, wantsJson, type Command } from './command';
+import { printJson } from './report';
 
 const SUBCOMMANDS = new Map<string, () => Promise<Command>>([
   ['inspect', async () => (await import('./certs-inspect')).certsInspect],
@@ -8,12 +9,11 @@ const SUBCOMMANDS = new Map<string, () => Promise<Command>>([
 
 export const certs: Command = async (args) => {
   const position = args.findIndex((arg) => arg !== '--json');
-  const name = args[position];
-  const load = SUBCOMMANDS.get(name ?? '');
+  const name = args[position] ?? '';
+  const load = SUBCOMMANDS.get(name);
   if (load) return (await load())(args.toSpliced(position, 1));
-  const cause = name ? `There is no command "certs ${name}"` : 'Name a command after "certs"';
-  const failure = usageError(`${cause}. Use ${[...SUBCOMMANDS.keys()].join(' or ')}.`);
-  if (!args.includes('--json')) throw failure;
-  process.stdout.write(`${JSON.stringify({ ok: false, error: toProblem(failure) })}\n`);
+  const failure = noSuchCommand(name, [...SUBCOMMANDS.keys()].join(' or '), 'certs');
+  if (!wantsJson(args)) throw failure;
+  printJson({ ok: false, error: toProblem(failure) });
   return 1;
 };

@@ -4,10 +4,10 @@ import { isObjectName, parsePortSpec, parseTarget } from '../../shared/forward-s
 import { Failure, unwrap } from '../base/failure';
 import { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
-import { interrupted, parseCommandLine, usageError, type Command } from './command';
-import { prepareLocalTls, unlockClientKey } from './local-tls';
+import { checkPaths, interrupted, parseCommandLine, usageError, type Command } from './command';
 import { chooseContext, openClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
+import { prepareLocalTls, unlockClientKey } from './unlock';
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
@@ -67,9 +67,13 @@ export const forward: Command = async (args) => {
   if (values.namespace && !isObjectName(values.namespace)) {
     throw usageError(`"${values.namespace}" is not a namespace name. Names hold lower-case letters, digits and "-".`);
   }
-  const [cert, key, clientCa] = [values['tls-cert'], values['tls-key'], values['client-ca']].map((file) =>
-    file === undefined ? undefined : path.resolve(file),
-  );
+  const files = {
+    '--tls-cert': values['tls-cert'],
+    '--tls-key': values['tls-key'],
+    '--client-ca': values['client-ca'],
+  };
+  checkPaths(files);
+  const [cert, key, clientCa] = Object.values(files).map((file) => file && path.resolve(file));
   if (!cert && (key || clientCa)) throw usageError('--tls-key and --client-ca need a certificate. Add --tls-cert.');
   const tls = cert ? { cert, key, clientCa } : undefined;
 

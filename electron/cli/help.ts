@@ -1,6 +1,8 @@
+const PASSPHRASE = 'A passphrase comes from $FAIRLEAD_PASSPHRASE, or is asked for at a terminal.';
+
 export const FORWARD_HELP = `Usage: fairlead forward [options] TARGET [LOCAL:]REMOTE...
 
-Forwards local ports to a pod, and keeps them up through rollouts and lost links.
+Forwards local ports to a pod, and stays up through rollouts and lost links.
 
   TARGET   A pod's name, or KIND/NAME, where KIND is pod, service, deployment,
            statefulset, daemonset, replicaset, replicationcontroller or job
@@ -16,6 +18,10 @@ Options:
       --tls-cert FILE            Serve TLS locally with this certificate
       --tls-key FILE             Its key, unless that is in the same file
       --client-ca FILE           Admit only clients that this bundle trusts
+  -h, --help                     Show this help
+      --version                  Show the version
+
+${PASSPHRASE}
 `;
 
 export const UP_HELP = `Usage: fairlead up [options] FILE
@@ -27,6 +33,10 @@ Options:
       --kubeconfig FILE   Default: $KUBECONFIG, else ~/.kube/config
       --context NAME      Use this context for every forward. Default: the one
                           that each names, else the current context
+  -h, --help              Show this help
+      --version           Show the version
+
+${PASSPHRASE}
 `;
 
 export const CERTS_HELP = `Usage: fairlead certs inspect [--json] FILE [--key FILE]
@@ -43,8 +53,10 @@ Options:
       --cert FILE   The certificate or chain to watch
       --ca FILE     The CA bundle to watch
       --json        Print only JSON, on failure too
+  -h, --help        Show this help
+      --version     Show the version
 
-A passphrase comes from $FAIRLEAD_PASSPHRASE, or is asked for at a terminal.
+${PASSPHRASE}
 `;
 
 export const RESOLVE_HELP = `Usage: fairlead resolve [options] URL_OR_DIR
@@ -59,4 +71,8 @@ Options:
       --as file|git     Fetch the URL in this way only
       --allow-private   Let remote content lead to file:// URLs, and to
                         loopback, link-local and private addresses
+  -h, --help            Show this help
+      --version         Show the version
+
+Repositories are cached in $FAIRLEAD_CACHE_DIR, else in the user's cache folder.
 `;

@@ -9,14 +9,38 @@ test('--version and --help answer on standard output', async () => {
   expect(await runCli(['forward', '-h'])).toMatchObject({ code: 0, stdout: expect.stringContaining('--address') });
 });
 
+test.each(['forward', 'up', 'certs', 'resolve'])('the help of %s names the options that all share', async (name) => {
+  const { stdout } = await runCli([name, '--help']);
+  expect(stdout).toMatch(/^ {2}-h, --help {2,}\S.*\n {6}--version {2,}\S/m);
+  expect(stdout.split('\n').filter((line) => line.length > 80)).toEqual([]);
+});
+
+test.each([[['help', 'help']], [['--help', '-h']], [['help']]])('%j shows the list of commands', async (args) => {
+  expect(await runCli(args)).toMatchObject({ code: 0, stdout: expect.stringContaining('Commands:') });
+});
+
+const URL = 'https://me:hunter2@example.test/file';
+
 test.each([
   [[], 'Name a command'],
   [['froward'], 'There is no command "froward"'],
   [['help', 'froward'], 'There is no command "froward"'],
   [['-n', 'shop', 'forward'], 'Name a command before "-n"'],
+  [[URL], 'There is no command "https://***@example.test/file"'],
+  [['certs'], 'Name a command after "certs"'],
+  [['certs', 'list'], 'There is no command "certs list"'],
+  [['certs', '--bogus'], 'Name a command before "--bogus". Use inspect or watch.'],
+  [['certs', 'inspect', URL], 'FILE takes a path, and not a URL'],
+  [['certs', 'inspect', 'a', '--key', URL], '--key takes a path'],
+  [['certs', 'watch', '--ca', URL], '--ca takes a path'],
+  [['up', URL], 'FILE takes a path'],
+  [['forward', 'web', '80', '--kubeconfig', URL], '--kubeconfig takes a path'],
+  [['forward', 'web', '80', '--tls-cert', URL], '--tls-cert takes a path'],
+  [['forward', 'web', '80', '--tls-cert='], '--tls-cert is empty'],
+  [['forward', 'web', '80', '-n', '--context', 'a'], "Option '-n' needs a value"],
   [['forward', 'web'], 'Name a target and at least one port'],
   [['forward', '--bogus', 'web', '80'], "Unknown option '--bogus'"],
-  [['forward', 'web', '80', '-n'], 'argument missing'],
+  [['forward', 'web', '80', '-n'], 'needs a value'],
   [['forward', 'secret/web', '80'], 'Cannot forward to a "secret"'],
   [['forward', 'web', '1:2:3'], '"1:2:3" is not a port'],
   [['forward', 'web', '80', '--address', 'example.test'], 'Cannot listen on "example.test"'],
@@ -29,4 +53,11 @@ test.each([
   expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
   expect(stderr).toMatch(/^error: .+\n$/);
   expect(stderr).toContain(words);
+  expect(stderr).not.toContain('hunter2');
+});
+
+test('a usage error in JSON holds no password', async () => {
+  const { stdout } = await runCli(['certs', '--json', URL]);
+  expect(JSON.parse(stdout)).toMatchObject({ ok: false, error: { code: 'invalid-argument' } });
+  expect(stdout).not.toContain('hunter2');
 });

@@ -1,8 +1,9 @@
 import { version } from '../../package.json';
+import { hideCredentials } from '../../shared/source/credentials';
 import { messageOf } from '../base/failure';
-import { oneLine } from '../base/text';
-import { usageError, type Command } from './command';
+import { noSuchCommand, type Command } from './command';
 import { CERTS_HELP, FORWARD_HELP, RESOLVE_HELP, UP_HELP } from './help';
+import { say } from './report';
 
 interface Entry {
   summary: string;
@@ -56,7 +57,8 @@ Options:
   -v, --version   Show the version
 `;
 
-const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
+const isHelpFlag = (arg: string): boolean => arg === '--help' || arg === '-h';
+const isHelp = (arg: string): boolean => arg === 'help' || isHelpFlag(arg);
 
 function print(text: string): number {
   process.stdout.write(text);
@@ -65,26 +67,22 @@ function print(text: string): number {
 
 function entryFor(name: string): Entry {
   const entry = COMMANDS.get(name);
-  if (entry) return entry;
-  const cause = name.startsWith('-')
-    ? `Name a command before "${name}"`
-    : name
-      ? `There is no command "${name}"`
-      : 'Name a command';
-  throw usageError(`${cause}. Use ${[...COMMANDS.keys()].join(', ')}, or --help.`);
+  if (!entry) throw noSuchCommand(name, `${[...COMMANDS.keys()].join(', ')}, or --help`);
+  return entry;
 }
 
 async function main([name = '', ...args]: string[]): Promise<number> {
+  // After a command, -v is more likely kubectl's verbosity, and is refused.
   if (name === '-v' || [name, ...args].includes('--version')) return print(`${version}\n`);
-  if (isHelp(name) || name === 'help') return print(args[0] ? entryFor(args[0]).help : HELP);
+  if (isHelp(name)) return print(args[0] && !isHelp(args[0]) ? entryFor(args[0]).help : HELP);
   const entry = entryFor(name);
-  return args.some(isHelp) ? print(entry.help) : (await entry.load())(args);
+  return args.some(isHelpFlag) ? print(entry.help) : (await entry.load())(args);
 }
 
 // A reader such as `head` may leave early, and that is no reason to drop the user's connections.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 process.exitCode = await main(process.argv.slice(2)).catch((error: unknown) => {
-  process.stderr.write(`error: ${oneLine(messageOf(error), 2000)}\n`);
+  say(`error: ${hideCredentials(messageOf(error))}`);
   return 1;
 });

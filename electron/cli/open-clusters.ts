@@ -8,6 +8,7 @@ import { WatchHub } from '../certs/watch/hub';
 import { watchClusters } from '../certs/watched-clusters';
 import type { Clusters } from '../cluster/clusters';
 import { kubeconfigPaths } from '../cluster/kubeconfig/paths';
+import { checkPaths } from './command';
 import { say } from './report';
 
 export interface OpenClusters {
@@ -37,6 +38,8 @@ function reportReloads(certificates: Certificates): void {
 
 /** Loads the kubeconfig as kubectl would, and follows it. A file that is named must exist; one in a list need not. */
 export async function openClusters(kubeconfig: string | undefined): Promise<OpenClusters> {
+  // As for kubectl, an empty value counts as none.
+  checkPaths({ '--kubeconfig': kubeconfig || undefined });
   const paths = kubeconfig ? [path.resolve(kubeconfig)] : kubeconfigPaths(process.env);
   const piped = new Map<string, Buffer>();
   for (const file of paths) {

@@ -12,6 +12,8 @@ export const forwardingLines = ({ ports }: ForwardState): string =>
 
 export const say = (text: string): void => void process.stderr.write(`${oneLine(text, 2000)}\n`);
 
+export const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
+
 /** Returns a function that prints the events of a forward that came after `seen`, each once. */
 export function eventPrinter(seen: ForwardEvent[], prefix = ''): (state: ForwardState) => void {
   let printed = new Set(seen);

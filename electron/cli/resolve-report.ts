@@ -1,4 +1,6 @@
 import type { Suggestion, TreeNode } from '../../shared/kustomize';
+import { hideCredentials } from '../../shared/source/credentials';
+import { parseRepoSpec } from '../../shared/source/repo-spec';
 import { oneLine } from '../base/text';
 import type { Resolution } from '../remote/contract';
 import { say } from './report';
@@ -50,6 +52,19 @@ export function listing({ nodes, objects }: Resolution): string {
     oneLine(`${kind} ${namespace ? `${namespace}/` : ''}${name}`),
   );
   return `${[...lines, ...(names.length > 0 ? ['', ...names] : [])].join('\n')}\n`;
+}
+
+/** How kustomize splits a git URL, with its credentials hidden. */
+export function parsedListing(source: string): string {
+  const git = parseRepoSpec(source);
+  if (!git) return 'kustomize does not read this as a git URL.\n';
+  // Spread over several fields, a password could not be recognised.
+  if (/^[^?]*\*{3}@/.test(hideCredentials(source)) && !git.host.includes('@')) {
+    return 'kustomize would end the host at a "/" in the password. Write that as %2F.\n';
+  }
+  return Object.entries(git)
+    .map(([name, value]) => `${name.padEnd(16)}${hideCredentials(JSON.stringify(value))}\n`)
+    .join('');
 }
 
 export function sayFindings(resolution: Resolution): void {

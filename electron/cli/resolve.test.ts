@@ -66,6 +66,21 @@ test('--parse-only gives the fields, or null', async () => {
   expect((await resolve('--parse-only', '--json', 'base')).stdout).toBe('{"git":null}\n');
 });
 
+test('--parse-only hides a password from people, and gives scripts the exact fields', async () => {
+  const url = 'https://me:hunter2@example.test/o/r//d?ref=v1';
+  const { stdout } = await resolve('--parse-only', url);
+  expect(stdout).toMatch(/^cloneUrl +"https:\/\/\*{3}@example.test\/o\/r"$/m);
+  expect(stdout).not.toContain('hunter2');
+  const { git } = JSON.parse((await resolve('--parse-only', '--json', url)).stdout);
+  expect(git.cloneUrl).toBe('https://me:hunter2@example.test/o/r');
+});
+
+test('--parse-only shows no part of a password that kustomize would split', async () => {
+  const { stdout } = await resolve('--parse-only', 'https://me:hunt/er2@example.test/o/r');
+  expect(stdout).toContain('%2F');
+  expect(stdout).not.toMatch(/hunt|er2/);
+});
+
 test.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGHUP'] as const)('%s ends git', async (signal) => {
   const server = await serverOf();
   let open = 0;

@@ -3,9 +3,9 @@ import { hideCredentials } from '../../shared/source/credentials';
 import { parseRepoSpec } from '../../shared/source/repo-spec';
 import { Failure, toProblem } from '../base/failure';
 import type { Resolution } from '../remote/contract';
-import { parseCommandLine, usageError, type Command } from './command';
-import { say } from './report';
-import { jsonOf, listing, sayFindings } from './resolve-report';
+import { parseCommandLine, usageError, wantsJson, type Command } from './command';
+import { printJson, say } from './report';
+import { jsonOf, listing, parsedListing, sayFindings } from './resolve-report';
 
 const OPTIONS = {
   json: { type: 'boolean' },
@@ -17,23 +17,10 @@ const OPTIONS = {
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
-
 function modeOf(as: string | undefined): FetchMode {
   if (as === undefined) return 'auto';
   if (as === 'file' || as === 'git') return as;
   throw usageError(`"${as}" is no way to fetch. Use --as file or --as git.`);
-}
-
-/** The fields are exactly kustomize's, so they repeat any credentials that the argument has. */
-function printParsed(source: string, asJson: boolean): number {
-  const git = parseRepoSpec(source);
-  if (asJson) printJson({ git });
-  else if (!git) process.stdout.write('kustomize does not read this as a git URL.\n');
-  else
-    for (const [name, value] of Object.entries(git))
-      process.stdout.write(`${name.padEnd(16)}${JSON.stringify(value)}\n`);
-  return 0;
 }
 
 async function preview(source: string, mode: FetchMode, allowPrivate: boolean): Promise<Resolution> {
@@ -64,7 +51,10 @@ async function run(args: string[]): Promise<number> {
   const mode = modeOf(values.as);
   if (values['parse-only']) {
     if (values.render) throw usageError('--parse-only builds nothing. Leave out either it or --render.');
-    return printParsed(source, values.json === true);
+    // The JSON is kustomize's reading exactly, credentials included: a script may clone from it.
+    if (values.json) printJson({ git: parseRepoSpec(source) });
+    else process.stdout.write(parsedListing(source));
+    return 0;
   }
   const resolution = await preview(source, mode, values['allow-private'] === true);
   if (values.json) printJson({ ...jsonOf(resolution), ...(values.render && { yaml: resolution.yaml }) });
@@ -79,8 +69,7 @@ export const resolve: Command = (args) =>
   run(args).catch((thrown: unknown) => {
     const problem = toProblem(thrown);
     const error = { ...problem, message: hideCredentials(problem.message) };
-    // Looked for by hand, since arguments that do not parse are answered in JSON too.
-    if (args.includes('--json')) printJson({ ok: false, objects: [], error, suggestions: [] });
+    if (wantsJson(args)) printJson({ ok: false, objects: [], error, suggestions: [] });
     else say(`error: ${error.message}`);
     return error.code === 'cancelled' ? 130 : 1;
   });

@@ -5,10 +5,10 @@ import { Forwards } from '../forward/forwards';
 import { checkAddresses } from '../forward/local/listeners';
 import { readGroupEntry, readGroupHeader, type NamedSpec } from '../settings/group-file';
 import { checkCount, parseJson, readSourceFile } from '../settings/source-text';
-import { interrupted, parseCommandLine, usageError, type Command } from './command';
-import { prepareLocalTls, unlockClientKey } from './local-tls';
+import { checkPaths, interrupted, parseCommandLine, usageError, type Command } from './command';
 import { chooseContext, openClusters, type OpenClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
+import { prepareLocalTls, unlockClientKey } from './unlock';
 
 const nothingStarted = (): Failure =>
   new Failure('nothing-started', 'No forward could start. The cause for each is above.');
@@ -92,6 +92,7 @@ export const up: Command = async (args) => {
   });
   const [file, ...extra] = positionals;
   if (!file || extra.length > 0) throw usageError('Name one group file, as in "fairlead up shop.fairlead.json".');
+  checkPaths({ FILE: file });
   const members = await readGroupFile(file);
 
   const opened = await openClusters(values.kubeconfig);
