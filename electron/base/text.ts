@@ -4,12 +4,12 @@ export function decodeText(bytes: Uint8Array): string {
   // Without a mark, UTF-16 shows as a zero beside the first character, which is ASCII in every format read here.
   const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const even = Buffer.from(bytes.subarray(0, bytes.length & ~1));
-  const text = littleEndian
-    ? even.toString('utf16le')
-    : bigEndian
-      ? even.swap16().toString('utf16le')
-      : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+  const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const even = all.subarray(0, all.length & ~1);
+  // Swapping works in place, so it gets a copy.
+  const text = bigEndian
+    ? Buffer.from(even).swap16().toString('utf16le')
+    : all.toString(littleEndian ? 'utf16le' : 'utf8');
   return text.replace(/^\uFEFF+/, '');
 }
 

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ContextInfo, KubeconfigState } from '../../shared/cluster';
 import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
@@ -25,13 +26,20 @@ interface InUse {
 
 /** Long enough for a sign-in in the browser. */
 const EXEC_TIMEOUT_MS = 120_000;
+const CONTEXTS_PER_TURN = 50;
 
-function profileOrFailure(config: Kubeconfig, name: string): Profile | Failure {
-  try {
-    return resolveProfile(config, name);
-  } catch (error) {
-    return Failure.from(toProblem(error));
+/** Checks every context, a few in each turn of the event loop. */
+async function resolveProfiles(config: Kubeconfig): Promise<Map<string, Profile | Failure>> {
+  const profiles = new Map<string, Profile | Failure>();
+  for (const name of config.contexts.keys()) {
+    try {
+      profiles.set(name, resolveProfile(config, name));
+    } catch (error) {
+      profiles.set(name, Failure.from(toProblem(error)));
+    }
+    if (profiles.size % CONTEXTS_PER_TURN === 0) await nextTurn();
   }
+  return profiles;
 }
 
 /** Local clusters come back on a new port each time. Any other new address may be another cluster. */
@@ -66,7 +74,8 @@ export class Clusters {
   reload(): Promise<void> {
     this.#loading = this.#loading.then(async () => {
       const paths = await this.#paths;
-      this.#apply(await loadKubeconfig(paths, this.#kubeconfigs), paths);
+      const config = await loadKubeconfig(paths, this.#kubeconfigs);
+      this.#apply(config, await resolveProfiles(config), paths);
     });
     return this.#loading;
   }
@@ -111,8 +120,7 @@ export class Clusters {
     return this.#profiles.get(context) ?? new Failure('context-not-found', message);
   }
 
-  #apply(config: Kubeconfig, paths: string[]): void {
-    const profiles = new Map([...config.contexts.keys()].map((name) => [name, profileOrFailure(config, name)]));
+  #apply(config: Kubeconfig, profiles: Map<string, Profile | Failure>, paths: string[]): void {
     this.#profiles = profiles;
     const contexts = [...profiles].map(([name, profile]): ContextInfo => {
       if (profile instanceof Failure) return { name, server: '', namespace: 'default', problem: toProblem(profile) };
