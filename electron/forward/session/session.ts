@@ -8,6 +8,7 @@ import type { Link } from '../transport/link';
 import { BULK_WINDOW_MS, Channel, type ChannelHandler, type ChannelHost } from './channel';
 import { Lanes, type Seat } from './lanes';
 import { Liveness, type Health } from './liveness';
+import { Openings } from './openings';
 import { RollCall } from './roll-call';
 import { Stalls } from './stalls';
 
@@ -42,8 +43,9 @@ export class Session implements ChannelHost {
   readonly #lanes = new Lanes();
   readonly #channels = new Set<Channel>();
   readonly #byStream = new Map<number, Channel>();
-  readonly #unanswered = new Set<Channel>();
-  readonly #blocked = new Set<Channel>();
+  /** Channels that wait for room to upload. */
+  readonly #throttled = new Set<Channel>();
+  readonly #openings: Openings;
   readonly #liveness: Liveness;
   readonly #stalls: Stalls;
   readonly #rollCall = new RollCall(
@@ -52,7 +54,6 @@ export class Session implements ChannelHost {
     () => !this.#stalls.paused,
   );
   #bulk: { channel: Channel; at: number } | undefined;
-  #answerTimer: NodeJS.Timeout | undefined;
   #requestId = 0;
   #goingAway = false;
   #closed = false;
@@ -60,7 +61,7 @@ export class Session implements ChannelHost {
   constructor(
     private readonly link: Link,
     private readonly owner: SessionOwner,
-    private readonly timing: Timing,
+    timing: Timing,
   ) {
     const changed = (timedOut: boolean): void => {
       if (timedOut && !this.#liveness.behindUpload) owner.wentQuiet(this);
@@ -69,6 +70,15 @@ export class Session implements ChannelHost {
     const dead = (): void => this.#lose(this.#liveness.mayBeBlocked ? BLOCKED : LINK_SILENT);
     const host = { sendPing: (id: number) => link.write(ping(id)), changed, dead };
     this.#liveness = new Liveness(host, timing, link.handshakeMs);
+    this.#openings = new Openings(
+      {
+        patienceMs: () => this.#liveness.patienceMs,
+        isSpoiled: ({ seat }) => this.#lanes.isSpoiled(seat),
+        overdue: () => void (this.retired = true),
+        judged: () => owner.changed(this),
+      },
+      timing,
+    );
     this.#stalls = new Stalls(this.#channels, timing.stallMs, (paused) => {
       link.setPaused(paused);
       this.#liveness.setSuspended(paused);
@@ -110,7 +120,7 @@ export class Session implements ChannelHost {
 
   /** Whether a new connection would get through at all. */
   get open(): boolean {
-    const flowing = !this.#stalls.paused && this.#blocked.size === 0;
+    const flowing = !this.#stalls.paused && this.#throttled.size === 0;
     return flowing && this.health === 'good' && !this.#goingAway && this.#lanes.hasRoom;
   }
 
@@ -131,10 +141,9 @@ export class Session implements ChannelHost {
     this.send(synStream(seat.dataId, this.#encoder.encode({ streamtype: 'data', ...headers })));
     const channel = new Channel(seat, handler, this);
     this.#channels.add(channel);
-    this.#unanswered.add(channel);
     this.#byStream.set(seat.errorId, channel).set(seat.dataId, channel);
     this.#liveness.expectAnswer();
-    this.#awaitAnswers();
+    this.#openings.add(channel);
     if (!this.#lanes.hasRoom) this.retired = true;
     return channel;
   }
@@ -146,8 +155,7 @@ export class Session implements ChannelHost {
   /** Gives up the connections that the runtime has not accepted. Open ones get until the ping deadline. */
   dropUnanswered(): void {
     // Their openings may still be crawling along behind the upload.
-    if (this.#liveness.behindUpload) return;
-    for (const channel of this.#unanswered) channel.reset({ kind: 'unanswered' });
+    if (!this.#liveness.behindUpload) this.#openings.dropAll();
   }
 
   close(): void {
@@ -166,7 +174,7 @@ export class Session implements ChannelHost {
     this.link.write(payload);
     this.#liveness.uploaded(payload.length);
     if (this.link.backlog < MAX_BACKLOG_BYTES) return true;
-    this.#blocked.add(channel);
+    this.#throttled.add(channel);
     return false;
   }
 
@@ -182,7 +190,7 @@ export class Session implements ChannelHost {
 
   remove(channel: Channel, unread: boolean): void {
     const { seat } = channel;
-    for (const set of [this.#channels, this.#unanswered, this.#blocked]) set.delete(channel);
+    for (const set of [this.#channels, this.#openings, this.#throttled]) set.delete(channel);
     this.#byStream.delete(seat.errorId);
     this.#byStream.delete(seat.dataId);
     this.#lanes.release(seat);
@@ -215,7 +223,7 @@ export class Session implements ChannelHost {
         const channel = this.#byStream.get(frame.streamId);
         if (channel?.seat.dataId === frame.streamId) {
           this.proven = channel.answered = true;
-          this.#unanswered.delete(channel);
+          this.#openings.delete(channel);
         }
         return frame.fin ? channel?.receive(frame.streamId, NOTHING, true) : undefined;
       }
@@ -241,29 +249,11 @@ export class Session implements ChannelHost {
   }
 
   #drain(): void {
-    if (this.#blocked.size === 0 || this.link.backlog >= MAX_BACKLOG_BYTES) return;
-    const channels = [...this.#blocked];
-    this.#blocked.clear();
+    if (this.#throttled.size === 0 || this.link.backlog >= MAX_BACKLOG_BYTES) return;
+    const channels = [...this.#throttled];
+    this.#throttled.clear();
     for (const { handler } of channels) handler.drain();
     this.owner.changed(this);
-  }
-
-  /** A reply can be late on a session that is otherwise alive: behind a transfer, or at a blocked worker. */
-  #awaitAnswers(): void {
-    if (this.#answerTimer || this.#unanswered.size === 0) return;
-    this.#answerTimer = setTimeout(() => {
-      this.#answerTimer = undefined;
-      for (const channel of this.#unanswered) {
-        const waited = performance.now() - channel.openedAt;
-        if (waited < this.#liveness.patienceMs) break;
-        this.retired = true;
-        const canMove = channel.lastSentAt === 0;
-        const hopeless = waited > this.timing.connectionWaitMs || this.#lanes.isSpoiled(channel.seat);
-        if (canMove || hopeless) channel.reset({ kind: 'unanswered' });
-      }
-      this.#awaitAnswers();
-      this.owner.changed(this);
-    }, this.timing.doubtMs / 2);
   }
 
   #lose(cause: Problem): void {
@@ -275,7 +265,7 @@ export class Session implements ChannelHost {
 
   #release(): void {
     this.#closed = true;
-    clearTimeout(this.#answerTimer);
+    this.#openings.close();
     this.#stalls.close();
     this.#rollCall.close();
     this.#liveness.close();
