@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { expect, test } from 'vitest';
-import { sourceBytes } from '../demo/testing/apps';
+import { source, sourceBytes } from '../demo/testing/apps';
 import { ask, connect } from './testing/client';
 import { MIB, PORT, settled, setUp } from './testing/fixture';
 
@@ -52,6 +52,27 @@ test('a stalled reader is cut once it stops a neighbour in mid-transfer', async 
   neighbour.socket.write(`${48 * MIB}\n`);
   await expect.poll(() => neighbour.socket.bytesRead).toBe(48 * MIB);
   await reaches({ lastError: { code: 'stalled' } });
+});
+
+test('a quiet neighbour costs a stalled reader nothing, and gets its push once that reads again', async () => {
+  const { open, addPod } = await setUp({ timing: { stallMs: 50 } });
+  const accepted: Socket[] = [];
+  await addPod('app', {
+    ports: [
+      { port: 9, serve: (socket) => void accepted.push(socket) },
+      { port: PORT.source, serve: source },
+    ],
+  });
+  const { local, state } = await open('app', [9, PORT.source]);
+  const neighbour = connect(local(0));
+  await expect.poll(() => accepted.length).toBe(1);
+  const reader = stalledDownload(local(1), `${32 * MIB}\n`);
+  expect(await settled(() => state().bytesReceived)).toBeLessThan(32 * MIB);
+  accepted[0]?.write('news');
+  reader.socket.resume();
+  expect(await reader.closed).toBe('end');
+  expect(reader.socket.bytesRead).toBe(32 * MIB);
+  await expect.poll(neighbour.text).toBe('news');
 });
 
 test('an app that stops reading brakes the client, and holds up no new connection', async () => {
