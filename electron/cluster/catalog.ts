@@ -57,8 +57,7 @@ export class Catalog {
 
   /** Lists again now, on new connections. */
   retry(): void {
-    this.#source?.cluster.dropIdleConnections();
-    this.#source?.cluster.renew();
+    this.#source?.cluster.retry();
   }
 
   close(): void {

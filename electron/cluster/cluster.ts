@@ -79,6 +79,12 @@ export class Cluster {
     this.#renewed.emit();
   }
 
+  /** The same on new connections, for a user who asks to try again. */
+  retry(): void {
+    this.dropIdleConnections();
+    this.renew();
+  }
+
   /** Resolves with a 2xx response, which the caller must read or destroy. */
   async request(request: ApiRequest): Promise<http.IncomingMessage> {
     const { response } = await this.#exchange(request, (route) => Promise.resolve(route.agent));

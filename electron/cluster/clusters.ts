@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ContextInfo, KubeconfigState } from '../../shared/cluster';
+import { isLoopbackAddress } from '../../shared/forward-syntax';
 import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
-import { hostOf, isLoopbackHost } from '../base/network/proxy-env';
+import { hostOf } from '../base/network/proxy-env';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import type { MaterialSource } from './auth/material';
 import { Cluster } from './cluster';
@@ -44,7 +45,7 @@ async function resolveProfiles(config: Kubeconfig): Promise<Map<string, Profile 
 
 /** Local clusters come back on a new port each time. Any other new address may be another cluster. */
 const isSameCluster = (before: string, now: string): boolean =>
-  before === now || [before, now].every((server) => isLoopbackHost(hostOf(new URL(server))));
+  before === now || [before, now].every((server) => isLoopbackAddress(hostOf(new URL(server))));
 
 /** The user's contexts, and a Cluster for each one in use. */
 export class Clusters {

@@ -15,7 +15,7 @@ import type { PodRuntime } from './runtime/pod-runtime';
 import { addSamples } from './samples/samples';
 import { Store } from './store';
 
-export type { PodOptions, PodRuntime };
+export type { PodOptions };
 
 export interface DemoOptions {
   /** Where the kubeconfig goes. By default, a temporary folder that `stop` removes. */

@@ -54,10 +54,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   /** Tries again now: the local port if that failed, and else the cluster. */
   retry(): void {
     if (this.#bindFailure) this.#start();
-    else {
-      this.cluster.dropIdleConnections();
-      this.cluster.renew();
-    }
+    else this.cluster.retry();
     this.#publish();
   }
 

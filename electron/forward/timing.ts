@@ -1,4 +1,4 @@
-/** Every wait in the engine. Tests shorten them; nothing else changes them. */
+/** The waits that tests shorten or lengthen. Nothing else changes them. */
 export const TIMING = {
   /** How long a connection waits for a pod, a link, or the pod's side to accept it. */
   connectionWaitMs: 30_000,

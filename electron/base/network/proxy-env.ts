@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import { isLoopbackAddress } from '../../../shared/forward-syntax';
 import { Failure } from '../failure';
 
 const PROXY_SCHEMES = ['http:', 'https:', 'socks5:', 'socks5h:'];
@@ -7,9 +8,6 @@ const PROXY_SCHEMES = ['http:', 'https:', 'socks5:', 'socks5h:'];
 export const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 
 export const portOf = (url: URL): number => Number(url.port || ({ 'https:': 443, 'http:': 80 }[url.protocol] ?? 1080));
-
-export const isLoopbackHost = (host: string): boolean =>
-  host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 
 /** `source` names the setting in errors, since the URL itself may hold a password. */
 export function parseProxyUrl(text: string, source: string): URL {
@@ -48,7 +46,7 @@ export function proxyFromEnvironment(url: URL, env: NodeJS.ProcessEnv): URL | un
   const read = (name: string): string => (env[name] || env[name.toLowerCase()] || '').trim();
   const variable = url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY';
   const host = hostOf(url);
-  if (!read(variable) || isLoopbackHost(host)) return undefined;
+  if (!read(variable) || isLoopbackAddress(host)) return undefined;
   const exemptions = read('NO_PROXY')
     .toLowerCase()
     .split(/[\s,]+/);

@@ -19,7 +19,7 @@ export interface Rules {
   maxPageSize: number;
 }
 
-export const TOKEN_USER = 'demo-token';
+const TOKEN_USER = 'demo-token';
 
 export function authenticate({ socket, headers }: IncomingMessage, rules: Rules): string | undefined {
   if (socket instanceof TLSSocket && socket.authorized) {

@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 
+export { echo } from '../samples/apps';
+
 export const BANNER = '220 demo ready\r\n';
 
 /** Byte i of what `source` sends is i % 251, so that a lost or repeated chunk shows. */
@@ -21,10 +23,6 @@ function readCount(socket: Socket, then: (count: number, rest: Buffer) => void):
     if (Number.isSafeInteger(count) && count >= 0) then(count, seen.subarray(end + 1));
     else socket.destroy();
   });
-}
-
-export function echo(socket: Socket): void {
-  socket.pipe(socket);
 }
 
 /** Reads a line with N, sends N bytes and closes. */

@@ -14,7 +14,7 @@ export interface PoolOwner {
   /** The status may have changed, or a session may have come free. */
   changed(): void;
   /** A link has failed, so what the watches last said may be stale too. */
-  troubled(cause: Problem): void;
+  troubled(): void;
 }
 
 /** Up to this many sessions, a transfer gets one to itself. Past it, transfers share. */
@@ -127,7 +127,7 @@ export class SessionPool implements SessionOwner {
   }
 
   wentQuiet(quiet: Session): void {
-    if (quiet.health === 'silent') return this.owner.troubled(LINK_SILENT);
+    if (quiet.health === 'silent') return this.owner.troubled();
     // What silenced one link has likely silenced the others.
     for (const session of this.#sessions) session.probe();
   }
@@ -138,7 +138,7 @@ export class SessionPool implements SessionOwner {
     this.#trouble = cause;
     if (session.proven || performance.now() - session.startedAt > SHORT_LIFE_MS) this.#backoff.reset();
     else this.#retryLater();
-    this.owner.troubled(cause);
+    this.owner.troubled();
     this.changed();
   }
 
@@ -200,7 +200,7 @@ export class SessionPool implements SessionOwner {
       if (!this.#dials.delete(attempt)) return;
       this.#trouble = toProblem(error);
       if (this.#dials.size === 0) this.#retryLater();
-      this.owner.troubled(this.#trouble);
+      this.owner.troubled();
       this.changed();
     };
     this.owner

@@ -16,7 +16,7 @@ import { ObservedRuntime } from './runtime';
 // All that is made here lasts until the end of the calling test.
 
 export const MIB = 1024 * 1024;
-export const NEVER = 3_600_000;
+const NEVER = 3_600_000;
 /** No limit runs out unless a test shortens it, so a busy machine cannot pass for a fault. */
 const PATIENT: Partial<Timing> = {
   connectionWaitMs: NEVER,

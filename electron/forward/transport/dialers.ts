@@ -110,7 +110,7 @@ export const spdyDialer =
   };
 
 /** Tries the second dialer when the first reached the server and was refused. DNS, TCP and TLS would fail for both. */
-export const withFallback =
+const withFallback =
   (tunnel: Dialer, raw: Dialer): Dialer =>
   (pod, signal) =>
     tunnel(pod, signal).catch(async (tunnelError: unknown) => {
