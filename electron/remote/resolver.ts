@@ -6,6 +6,7 @@ import { Failure, toProblem } from '../base/failure';
 import { decodeText } from '../base/text';
 import type { Resolution, ResolveOptions } from './contract';
 import { GitCache } from './git/git-cache';
+import { hideInProblem } from './hide';
 import { createGuards, type GuardOptions } from './locate/guard';
 import { createLocator } from './locate/locator';
 import { readObjects, repeatWarnings, splitObjects } from './objects';
@@ -14,7 +15,7 @@ import { markFaults, rootCause } from './tree/diagnose';
 import { Loader } from './tree/loader';
 import { offerPins } from './tree/pins';
 import { filesOf } from './tree/source-files';
-import { hideInProblem, walk, type Visit } from './tree/walk';
+import { walk, type Visit } from './tree/walk';
 
 export interface ResolverOptions {
   cacheDir: string;

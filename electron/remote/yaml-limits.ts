@@ -5,7 +5,7 @@ import { yamlSteps } from '../base/yaml-steps';
 import { slipIn } from './yaml-slips';
 
 /** How many values and characters a document's aliases may add. Real manifests stay in the thousands. */
-export const MAX_ALIAS_EXPANSION = 5_000_000;
+const MAX_ALIAS_EXPANSION = 5_000_000;
 
 export interface ParsedYaml {
   documents: Document.Parsed[];

@@ -1,8 +1,9 @@
 import type { Suggestion } from '../kustomize';
 import { mendedPairs, withDirectory, withRef } from './edit';
+import { isKustomizationName, isManifestName } from './file-names';
 import { cut, readQuery } from './query';
 import { gitPrefixOf, layOutRepo, parseRepoSpec, type RepoLayout } from './repo-spec';
-import { gitUrlOf, isKustomizationName, isManifestName, readWebLink, type WebLink } from './web-link';
+import { gitUrlOf, readWebLink, type WebLink } from './web-link';
 
 /** `gitlab.com/group/repo`, which kustomize takes for a local folder. */
 export const lacksScheme = (text: string): boolean =>

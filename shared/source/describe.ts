@@ -1,9 +1,10 @@
 import type { FetchMode } from '../kustomize';
 import { lacksScheme } from './corrections';
+import { isKustomizationName, isManifestName } from './file-names';
 import { cut } from './query';
 import { gitPrefixOf, isHttpUrl, layOutRepo, type RepoLayout } from './repo-spec';
 import { warningsFor } from './warnings';
-import { isKustomizationName, isManifestName, readWebLink } from './web-link';
+import { readWebLink } from './web-link';
 
 export interface SourcePart {
   role: 'prefix' | 'host' | 'repository' | 'directory' | 'ref' | 'other';

@@ -1,5 +1,6 @@
 // Links to the pages and raw files of git hosts. They are told by their shape, since companies host their own.
 import { joinRepo, withRef } from './edit';
+import { isKustomizationName, isManifestName } from './file-names';
 import { cut, percentDecode } from './query';
 
 export interface WebLink {
@@ -15,10 +16,6 @@ export interface WebLink {
   /** The link to the same file's bytes, for a page that shows one. */
   rawUrl?: string;
 }
-
-export const isKustomizationName = (name: string): boolean => /^(kustomization\.ya?ml|Kustomization)$/.test(name);
-
-export const isManifestName = (name: string): boolean => /\.(ya?ml|json)$/i.test(name);
 
 const segmentsOf = (path: string): string[] => percentDecode(path).split('/').filter(Boolean);
 

@@ -5,7 +5,7 @@ import { codeOf } from '../../base/failure';
 
 export type Skipped = AddedCertificates['skipped'];
 
-export const MAX_DEPTH = 4;
+const MAX_DEPTH = 4;
 /** Files and folders together. */
 export const MAX_NAMES = 5000;
 

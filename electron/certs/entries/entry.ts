@@ -4,6 +4,7 @@ import type { CertEntry, CertificateInfo, ReloadEvent, ReloadStatus } from '../.
 import { Emitter } from '../../base/emitter';
 import { codeOf, Failure } from '../../base/failure';
 import type { Input } from '../material';
+import { needsPassphrase } from '../parse/problems';
 import { survey } from '../parse/read-material';
 import type { WatchHub } from '../watch/hub';
 import { Reloader } from '../watch/reloader';
@@ -108,7 +109,7 @@ export class Entry<T extends Content> {
     const { rejected } = this.#reloader;
     if (!rejected) return;
     const code = await this.recipe.parse(this.#inputs(rejected), passphrase).then(() => undefined, codeOf);
-    if (code === 'wrong-passphrase' || code === 'passphrase-required') {
+    if (needsPassphrase(code)) {
       throw new Failure('wrong-passphrase', `That passphrase does not open ${this.view.files.at(-1)}. Try again.`);
     }
     this.#passphrase = passphrase;

@@ -33,7 +33,7 @@ function causeOf(bytes: Buffer, { forms: [form] }: Contents): string {
   return 'its lines are not laid out as PEM requires';
 }
 
-export const refusal = (label: string, cause: string, remedy = 'Save it as plain PEM'): string =>
+const refusal = (label: string, cause: string, remedy = 'Save it as plain PEM'): string =>
   `Kubernetes would refuse ${label}: ${cause}. ${remedy}.`;
 
 export function certificateWarnings({ label, bytes }: Input, contents: Contents): string[] {

@@ -1,11 +1,11 @@
 import { unescape } from 'node:querystring';
 import { hideCredentials } from '../../../shared/source/credentials';
+import { isHttpUrl } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
 import { redact } from '../../base/redact';
 import { isFullCommit } from './refs';
 import { tooLarge } from './limits';
 import type { Transcript } from './transcript';
-import { isHttp } from './urls';
 
 /** The server gives out only the tips of its refs, so a commit must come with its history. */
 export class UnadvertisedCommit extends Failure {}
@@ -18,7 +18,7 @@ export const shownUrl = (url: string): string =>
 
 function secretsOf(url: string): string[] {
   const [, user = '', password = ''] = /^(?:\w+:\/\/)?([^/:]*)(?::([^/]*))?@/.exec(url) ?? [];
-  const secrets = [password, !password && (isHttp(url) || user.length > 16) ? user : ''].filter(Boolean);
+  const secrets = [password, !password && (isHttpUrl(url) || user.length > 16) ? user : ''].filter(Boolean);
   const basic = Buffer.from(`${unescape(user)}:${unescape(password)}`).toString('base64');
   return secrets.length > 0 ? [basic, ...secrets, ...secrets.map((secret) => unescape(secret))] : [];
 }

@@ -2,19 +2,20 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { Failure } from '../../base/failure';
+import { MIB } from '../sizes';
 import { UnadvertisedCommit } from './explain';
 import { gitOffline, initRepository, outputOf, type GitContext } from './git';
-import { checkSize, expandsTooFar, inMiB, MiB, tooLarge, tooManyFiles, type GitLimits, type Size } from './limits';
+import { checkSize, expandsTooFar, inMiB, tooLarge, tooManyFiles, type GitLimits, type Size } from './limits';
 import { isFullCommit, parseListing, type RefListing } from './refs';
 import { gitRemote, REMOTE, type Remote, type RemoteResult } from './remote';
 import type { Contents } from './store';
 import { readSubmodules } from './submodules';
 
-const MAX_LISTING_BYTES = 64 * MiB;
+const MAX_LISTING_BYTES = 64 * MIB;
 const BYTES_A_TREE_LINE = 320;
 /** How far back from each branch and tag a short id is looked for. */
 const SEARCH_DEPTH = 1000;
-const SEARCH_BYTES = 64 * MiB;
+const SEARCH_BYTES = 64 * MIB;
 const ALL_REFS = ['+refs/heads/*:refs/fetched/heads/*', '+refs/tags/*:refs/fetched/tags/*'];
 
 export interface Listed {
@@ -42,7 +43,7 @@ function download(
   return gitRemote(context, remote, {
     args: ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', ...options, '--', REMOTE, ...refspecs],
     // A small pack can unpack to an object that fills the memory.
-    env: { GIT_ALLOC_LIMIT: String(Math.max(limits.expandedBytes, 64 * MiB)) },
+    env: { GIT_ALLOC_LIMIT: String(Math.max(limits.expandedBytes, 64 * MIB)) },
     growth: {
       folder: path.join(context.folder, 'git', 'objects'),
       maxBytes: limits.downloadBytes,

@@ -2,10 +2,11 @@ import { setMaxListeners } from 'node:events';
 import path from 'node:path';
 import { codeOf, Failure } from '../../base/failure';
 import type { Checkout, GitRequest, GitSource, RemoteRef } from '../contract';
+import { MIB } from '../sizes';
 import { assemble, gatherSubmodules } from './assemble';
 import { gitEnvironment } from './environment';
 import { cancelled } from './git';
-import { GIT_LIMITS, MiB, type GitLimits } from './limits';
+import { GIT_LIMITS, type GitLimits } from './limits';
 import { branchesAndTags } from './refs';
 import { entryKey, Repositories } from './repositories';
 import { Store, type Entry } from './store';
@@ -19,7 +20,7 @@ export interface GitCacheOptions {
   limits?: Partial<GitLimits>;
 }
 
-const DEFAULT_MAX_BYTES = 2048 * MiB;
+const DEFAULT_MAX_BYTES = 2048 * MIB;
 
 interface Opened {
   store: Store;

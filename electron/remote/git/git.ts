@@ -2,8 +2,8 @@ import { lstat, mkdir, readdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { codeOf, Failure } from '../../base/failure';
 import { run } from '../../base/process';
+import { MIB } from '../sizes';
 import { complaintOf } from './explain';
-import { MiB } from './limits';
 import { Transcript } from './transcript';
 
 export interface GitContext {
@@ -91,7 +91,7 @@ export async function git(context: GitContext, command: GitCommand): Promise<Git
     cwd: folder,
     timeoutMs: Math.min(timeoutSeconds * 1000, LONGEST_TIMER_MS),
     signal: AbortSignal.any([signal, outgrown.signal]),
-    maxOutputBytes: output?.maxBytes ?? MiB,
+    maxOutputBytes: output?.maxBytes ?? MIB,
     onStderr: (text) => transcript.take(text),
   })
     .catch((error: unknown) => {

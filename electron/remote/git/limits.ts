@@ -1,11 +1,10 @@
 import { Failure } from '../../base/failure';
-
-export const MiB = 1024 * 1024;
+import { MIB } from '../sizes';
 
 /** For one repository at one commit. What it expands to includes its submodules. */
 export const GIT_LIMITS = {
-  downloadBytes: 512 * MiB,
-  expandedBytes: 1024 * MiB,
+  downloadBytes: 512 * MIB,
+  expandedBytes: 1024 * MIB,
   files: 200_000,
   submodules: 100,
   submoduleDepth: 8,
@@ -21,7 +20,7 @@ export interface Size {
 export const tooLarge = (what: string): Failure =>
   new Failure('too-large', `The repository ${what}; clone it yourself and preview the folder.`);
 
-export const inMiB = (bytes: number): string => `${Number((bytes / MiB).toFixed(2))} MiB`;
+export const inMiB = (bytes: number): string => `${Number((bytes / MIB).toFixed(2))} MiB`;
 
 export const expandsTooFar = (limits: GitLimits): Failure =>
   tooLarge(`expands to more than ${inMiB(limits.expandedBytes)}`);

@@ -1,3 +1,4 @@
+import { isHttpUrl } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
 import { unreachable } from '../../base/network/errors';
 import { proxyFromEnvironment } from '../../base/network/proxy-env';
@@ -6,7 +7,7 @@ import { withSettings } from './environment';
 import { explain, explainNotSmart, shownUrl } from './explain';
 import { git, type GitCommand, type GitContext } from './git';
 import { TRACE_HTTP, type Transcript } from './transcript';
-import { checkUrl, isHttp, pinnedAddresses, withoutCredentials } from './urls';
+import { checkUrl, pinnedAddresses, withoutLogin } from './urls';
 
 /** The remote's name. Given the URL itself, a filtered fetch would write it to disk with its password. */
 export const REMOTE = 'fairlead';
@@ -34,10 +35,10 @@ function redirectTarget({ discovery, messages }: Transcript, url: string): strin
   const { status, location } = discovery;
   // After an insteadOf rule, only git knows where it asked.
   const asked = /^fatal: unable to access '(http[^']+)'/m.exec(messages.join('\n'))?.[1] ?? url;
-  const base = withoutCredentials(asked).replace(/\/*$/, DISCOVERY);
+  const base = withoutLogin(asked).replace(/\/*$/, DISCOVERY);
   const target = URL.canParse(location, base) ? new URL(location, base) : undefined;
   const from = shownUrl(url);
-  if (!target || !isHttp(target.href) || (base.startsWith('https:') && target.protocol === 'http:')) {
+  if (!target || !isHttpUrl(target.href) || (base.startsWith('https:') && target.protocol === 'http:')) {
     throw new Failure('not-allowed', `${from} redirects to an unsafe address; use the new one directly.`, status);
   }
   if (!target.pathname.endsWith(DISCOVERY)) {
@@ -45,7 +46,7 @@ function redirectTarget({ discovery, messages }: Transcript, url: string): strin
     const message = `${from} redirects to ${page}, probably a sign-in page; check the address and your git credentials.`;
     throw new Failure('sign-in-required', message, status);
   }
-  const original = isHttp(url) ? new URL(url) : undefined;
+  const original = isHttpUrl(url) ? new URL(url) : undefined;
   if (original?.origin === target.origin) [target.username, target.password] = [original.username, original.password];
   [target.search, target.hash] = ['', ''];
   return target.href.slice(0, -DISCOVERY.length);
@@ -58,7 +59,7 @@ function redirectTarget({ discovery, messages }: Transcript, url: string): strin
 async function refuseUnresolved(context: GitContext, url: string): Promise<void> {
   const [rewritten, proxy] = await Promise.all([
     git(context, { args: ['ls-remote', '--get-url', '--', url] }),
-    git(context, { args: ['config', '--get-urlmatch', 'http.proxy', withoutCredentials(url)] }),
+    git(context, { args: ['config', '--get-urlmatch', 'http.proxy', withoutLogin(url)] }),
   ]);
   if (rewritten.ok && rewritten.stdout.trim() !== url) return;
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
@@ -71,11 +72,11 @@ export async function gitRemote(context: GitContext, remote: Remote, command: Gi
   let { url, verdict } = remote;
   const redirects: string[] = [];
   for (;;) {
-    if (verdict.addresses?.length === 0 && isHttp(url)) await refuseUnresolved(context, url);
+    if (verdict.addresses?.length === 0 && isHttpUrl(url)) await refuseUnresolved(context, url);
     const pin = pinnedAddresses(url, verdict.addresses);
     const settings = [`remote.${REMOTE}.url=${url}`, ...(command.settings ?? [])];
     // A setting for a URL beats a general one, so ours is for this very URL.
-    const forUrl: [string, string][] = isHttp(url) ? [[`http.${url}.followRedirects`, 'false']] : [];
+    const forUrl: [string, string][] = isHttpUrl(url) ? [[`http.${url}.followRedirects`, 'false']] : [];
     // The general one holds where git cannot parse the URL, and so matches no setting to it.
     if (pin) forUrl.push(['http.curloptResolve', pin], [`http.${url}.curloptResolve`, pin]);
     const env = withSettings({ ...context.env, ...command.env, ...TRACE_HTTP }, forUrl);
@@ -87,7 +88,7 @@ export async function gitRemote(context: GitContext, remote: Remote, command: Gi
     }
     const target = redirectTarget(transcript, url);
     if (target === undefined) throw explain(transcript, url, remote.ref);
-    if (redirects.push(withoutCredentials(target)) > MAX_REDIRECTS) {
+    if (redirects.push(withoutLogin(target)) > MAX_REDIRECTS) {
       const message = `${shownUrl(remote.url)} redirects more than ${MAX_REDIRECTS} times; check the address.`;
       throw new Failure('http-status', message, transcript.discovery?.status);
     }

@@ -1,16 +1,15 @@
 import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
+import { isHttpUrl } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
 import { hostOf, portOf } from '../../base/network/proxy-env';
 
-export const isHttp = (url: string): boolean => /^https?:\/\//i.test(url);
-
 /** An SSH user stays, since it decides whose repository a path means. */
-export const withoutCredentials = (url: string): string =>
-  isHttp(url) ? url.replace(/^(\w+:\/\/)[^/]*@/, '$1') : url.replace(/^(\w+:\/\/[^/:@]*):[^/]*@/, '$1@');
+export const withoutLogin = (url: string): string =>
+  isHttpUrl(url) ? url.replace(/^(\w+:\/\/)[^/]*@/, '$1') : url.replace(/^(\w+:\/\/[^/:@]*):[^/]*@/, '$1@');
 
 export const repositoryKey = (url: string): string =>
-  createHash('sha256').update(withoutCredentials(url)).digest('hex').slice(0, 24);
+  createHash('sha256').update(withoutLogin(url)).digest('hex').slice(0, 24);
 
 /** Refuses an address that git or ssh could take for an option, or read differently from a guard. */
 export function checkUrl(url: string): void {
@@ -19,7 +18,7 @@ export function checkUrl(url: string): void {
     throw new Failure('not-allowed', `"${scheme}" addresses are not fetched; use https, http, ssh or file.`);
   }
   const [authority = ''] = url.slice(scheme?.length).split('/');
-  const unclear = isHttp(url) && (!URL.canParse(url) || /^$|[\\?#]/.test(authority));
+  const unclear = isHttpUrl(url) && (!URL.canParse(url) || /^$|[\\?#]/.test(authority));
   if (url === '' || unclear || /\p{Cc}/u.test(url) || /^\[?-|@\[?-[^@]*$/.test(authority)) {
     throw new Failure('not-allowed', 'The repository address is not safe to hand to git; check its user and host.');
   }
@@ -27,7 +26,7 @@ export function checkUrl(url: string): void {
 
 /** The value of `http.curloptResolve` that holds git to the addresses that a guard has checked. */
 export function pinnedAddresses(url: string, addresses: string[] = []): string | undefined {
-  if (!isHttp(url) || addresses.length === 0) return undefined;
+  if (!isHttpUrl(url) || addresses.length === 0) return undefined;
   const parsed = new URL(url);
   if (isIP(hostOf(parsed))) return undefined;
   const list = addresses.map((address) => (isIP(address) === 6 ? `[${address}]` : address));

@@ -1,14 +1,10 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { isKustomizationName } from '../../../shared/source/web-link';
+import { isKustomizationName } from '../../../shared/source/file-names';
 import { Failure } from '../../base/failure';
+import { isInside } from '../is-inside';
 
 const MOST_FOLDERS_SEARCHED = 5000;
-
-export function isInside(root: string, target: string): boolean {
-  const relative = path.relative(root, target);
-  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
-}
 
 /** The URL names something in the repository, but a file. */
 export class NotAFolder extends Failure {}

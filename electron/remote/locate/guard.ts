@@ -6,9 +6,9 @@ import { hideCredentials } from '../../../shared/source/credentials';
 import { isHttpUrl, parseRepoSpec } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
 import type { Guard } from '../contract';
+import { isInside } from '../is-inside';
 import { oncePerKey } from '../scheduling';
 import { destinationOf, isPrivateAddress } from './addresses';
-import { isInside } from './folder';
 
 /** All the addresses of a host name. */
 export type Lookup = (host: string) => Promise<string[]>;

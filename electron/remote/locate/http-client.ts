@@ -13,7 +13,7 @@ import { proxyFromEnvironment } from '../../base/network/proxy-env';
 import { systemAuthorities } from '../../base/network/system-trust';
 import type { Guard } from '../contract';
 import { takingTurns } from '../scheduling';
-import { MIB } from '../tree/limits';
+import { MIB } from '../sizes';
 
 export const HTTP_LIMITS = { fileBytes: 64 * MIB, previewBytes: 256 * MIB, redirects: 10, parallel: 16, seconds: 300 };
 const REDIRECTS = [301, 302, 303, 307, 308];

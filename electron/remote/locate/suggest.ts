@@ -3,12 +3,13 @@ import { basename, dirname } from 'node:path/posix';
 import type { Suggestion } from '../../../shared/kustomize';
 import { correctionsFor, correctWebLink } from '../../../shared/source/corrections';
 import { withDirectory, withRef } from '../../../shared/source/edit';
+import { isKustomizationName, isManifestName } from '../../../shared/source/file-names';
 import { cut, percentDecode } from '../../../shared/source/query';
 import { isHttpUrl, layOutRepo, type RepoLayout } from '../../../shared/source/repo-spec';
-import { isKustomizationName, isManifestName, readWebLink } from '../../../shared/source/web-link';
+import { readWebLink } from '../../../shared/source/web-link';
 import type { Checkout, GitRequest, GitSource } from '../contract';
+import { nearMisses } from '../near-miss';
 import { kustomizationFolders } from './folder';
-import { nearMisses } from './near-miss';
 
 const DEEPEST_REPOSITORY = 8;
 const DEFAULT_BRANCHES = ['main', 'master'];

@@ -6,7 +6,8 @@ import { Failure, toProblem } from '../../base/failure';
 import { decodeText } from '../../base/text';
 import type { SettingsStore } from '../../settings/settings-store';
 import type { Resolution } from '../contract';
-import type { Resolver } from '../resolver';
+import { hideInProblem, hideInSuggestion } from '../hide';
+import type { Resolver, ResolverOptions } from '../resolver';
 import { ObjectSet } from './object-set';
 import { hideSecrets, maskLines } from './secrets';
 
@@ -29,7 +30,7 @@ export class Previews {
 
   constructor(
     private readonly settings: SettingsStore,
-    private readonly options: ConstructorParameters<typeof Resolver>[0],
+    private readonly options: ResolverOptions,
   ) {}
 
   nodes(): Iterable<TreeNode> {
@@ -109,11 +110,7 @@ export class Previews {
     this.#update({ ...EMPTY, run: this.state.run + 1, request: shown, compared, refs, status: { phase: 'fetching' } });
     const running = this.#run(request, compared, remember, signal)
       .catch((error: unknown) => {
-        if (signal.aborted) return;
-        const problem = toProblem(error);
-        this.#update({
-          status: { phase: 'failed', problem: { ...problem, message: hideCredentials(problem.message) } },
-        });
+        if (!signal.aborted) this.#update({ status: { phase: 'failed', problem: hideInProblem(toProblem(error)) } });
       })
       .finally(() => this.#running.delete(running));
     this.#running.add(running);
@@ -154,7 +151,7 @@ export class Previews {
         ? { phase: 'failed', ...failure }
         : { phase: 'done', tookMs: performance.now() - started, renderer },
       objects: this.#objects.objects,
-      suggestions: suggestions.map(({ url, reason }) => ({ url: hideCredentials(url), reason })),
+      suggestions: suggestions.map(hideInSuggestion),
       warnings,
     });
     const rootWasFound = resolution.nodes[0]?.file !== undefined;

@@ -1,7 +1,7 @@
 // The copy that kustomize builds: one folder for each kustomization, side by side, holding only the files that the
 // walk has read. It has no links and no URLs.
 import path from 'node:path';
-import { KUSTOMIZATION_NAMES } from '../tree/kustomization';
+import { KUSTOMIZATION_NAMES } from '../../../shared/source/file-names';
 import type { Folder, Origin, Source } from '../tree/model';
 import { appendOrigin } from '../tree/origin';
 import type { Visit } from '../tree/walk';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { codeOf, Failure } from '../../base/failure';
 import { run, type RunOptions, type RunResult } from '../../base/process';
 import { takingTurns } from '../scheduling';
-import { MIB } from '../tree/limits';
+import { MIB } from '../sizes';
 import type { Visit } from '../tree/walk';
 import { sealedEnvironment } from './environment';
 import { explainFailure } from './explain';

@@ -2,10 +2,11 @@ import type { TreeNode } from '../../../shared/kustomize';
 import type { Problem } from '../../../shared/problem';
 import { toProblem } from '../../base/failure';
 import type { Resolution } from '../contract';
+import { hideInProblem } from '../hide';
 import { readObjects } from '../objects';
 import { parseLongYaml } from '../yaml-limits';
 import { utf8Text } from './kustomization';
-import { hideInProblem, type Visit } from './walk';
+import type { Visit } from './walk';
 
 async function faultIn({ target, link }: Visit): Promise<Problem | undefined> {
   if (target.is === 'folder') return target.source.doubt;

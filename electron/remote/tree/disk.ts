@@ -2,12 +2,12 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import type { Suggestion } from '../../../shared/kustomize';
+import { KUSTOMIZATION_NAMES } from '../../../shared/source/file-names';
 import { codeOf, Failure } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
-import { isInside } from '../locate/folder';
-import { nearMisses } from '../locate/near-miss';
-import { KUSTOMIZATION_NAMES } from './kustomization';
-import { MIB } from './limits';
+import { isInside } from '../is-inside';
+import { nearMisses } from '../near-miss';
+import { MIB } from '../sizes';
 import type { Place } from './model';
 
 export interface Entry {
@@ -18,7 +18,7 @@ export interface Entry {
 
 const MAX_MISSING_PARTS = 8;
 
-export const toSlashes = (file: string): string => file.replaceAll(path.sep, '/');
+const toSlashes = (file: string): string => file.replaceAll(path.sep, '/');
 
 /** A file as the user would name it: by URL within a clone, and otherwise from the folder that they gave. */
 export function labelOf({ clone }: Place, file: string, home: string): string {

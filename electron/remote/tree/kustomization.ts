@@ -5,8 +5,6 @@ import { decodeText } from '../../base/text';
 import { parseLongYaml } from '../yaml-limits';
 import { foldCase, type EditableYaml } from './editable-yaml';
 
-export const KUSTOMIZATION_NAMES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
-
 const KNOWN_FIELDS = new Set(
   `apiVersion kind metadata openapi namePrefix nameSuffix namespace commonLabels labels commonAnnotations
   patchesStrategicMerge patchesJson6902 patches images imageTags replacements replicas vars sortOptions resources

@@ -1,4 +1,4 @@
-export const MIB = 1024 * 1024;
+import { MIB } from '../sizes';
 
 /** Kustomizations within one another. */
 export const MAX_DEPTH = 64;

@@ -5,39 +5,43 @@ import type { PreviewRequest } from '../../../shared/kustomize';
 import { correctionsFor } from '../../../shared/source/corrections';
 import { hideCredentials } from '../../../shared/source/credentials';
 import { describeSource } from '../../../shared/source/describe';
+import { isKustomizationName } from '../../../shared/source/file-names';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import type { LocateRequest, Locator } from '../contract';
-import { lazy, takingTurns } from '../scheduling';
-import { findEntry, nearPaths, findKustomization, labelOf, readWithin, type Entry } from './disk';
-import { EditableYaml } from './editable-yaml';
-import * as kustomization from './kustomization';
-import { MAX_DEPTH, MAX_FILE_BYTES, MAX_KUSTOMIZATION_BYTES, MAX_REFERENCES, MAX_TREE_BYTES, MIB } from './limits';
-import type { Folder, Link, Origin, Place, Reference, Source, Target } from './model';
+import { lazy } from '../scheduling';
+import { findEntry, labelOf, nearPaths, readWithin } from './disk';
+import { MAX_DEPTH, MAX_FILE_BYTES } from './limits';
+import type { Folder, Origin, Place, Reference, Source, Target } from './model';
 import { appendOrigin } from './origin';
-import { kustomizationReferences, pluginReferences } from './references';
+import { SourceReader, Unparsed } from './source-reader';
 
 type Common = Pick<Target, 'kind' | 'attempts' | 'warnings' | 'suggestions' | 'git'>;
 const blank = (kind: Target['kind']): Common => ({ kind, attempts: [], warnings: [], suggestions: [] });
 const FOLDER_ROLES = new Set(['resource', 'plugin', 'component']);
 
 export class Loader {
-  /** Set once the tree as a whole is past a limit. Which reference tipped it over is a matter of timing. */
-  overLimit?: Failure;
   /** Whether the build annotates objects with where they come from. */
-  tracksOrigins = false;
+  private tracksOrigins = false;
   private readonly folders = new Map<Folder | undefined, Map<string, Folder>>();
   private readonly ahead = new Set<Source>();
-  /** So that a wide tree cannot use up file handles. */
-  private readonly inTurn = takingTurns(16);
+  private readonly reader: SourceReader;
   private home = '';
-  private references = 0;
-  private bytes = 0;
 
   constructor(
     private readonly locator: Locator,
     private readonly signal: AbortSignal,
-    private readonly stop: () => void,
-  ) {}
+    stop: () => void,
+  ) {
+    this.reader = new SourceReader(
+      (reference, from) => ({ reference, from, target: lazy(() => this.follow(reference, from)) }),
+      signal,
+      stop,
+    );
+  }
+
+  get overLimit(): Failure | undefined {
+    return this.reader.overLimit;
+  }
 
   async root({ source, mode }: PreviewRequest): Promise<Target> {
     const { fetch, warnings } = describeSource(source, mode);
@@ -74,20 +78,22 @@ export class Loader {
         common.suggestions = correctionsFor(source);
         throw error;
       });
-      if (!entry.isFolder && kustomization.KUSTOMIZATION_NAMES.includes(path.basename(written))) {
+      if (!entry.isFolder && isKustomizationName(path.basename(written))) {
         entry = await findEntry({ dir: process.cwd() }, path.dirname(written));
       }
       this.home = entry.isFolder ? entry.real : path.dirname(entry.real);
       if (entry.isFolder) return this.asFolder(common, { dir: entry.real }, { path: '' });
       const bytes = await readWithin({ dir: this.home }, entry, source, MAX_FILE_BYTES);
       warnings.push('This file is shown as it is. kustomize builds only folders.');
-      return { ...common, is: 'file', source: this.sourceOf(bytes, path.basename(entry.real), false) };
+      return { ...common, is: 'file', source: this.reader.sourceOf(bytes, path.basename(entry.real), false) };
     });
   }
 
   private remoteRoot(reference: string, mode: PreviewRequest['mode']): Promise<Target> {
     const request = { reference, mode, wants: 'resource', byUser: true, isRoot: true } as const;
-    return this.remote(request, { path: '' }, undefined, async (bytes) => this.sourceOf(bytes, reference, false));
+    return this.remote(request, { path: '' }, undefined, async (bytes) =>
+      this.reader.sourceOf(bytes, reference, false),
+    );
   }
 
   private remote(
@@ -119,7 +125,7 @@ export class Loader {
     const host = role === 'plugin' ? from : FOLDER_ROLES.has(role) ? from.host : undefined;
     const origin = appendOrigin(from.origin, text);
     const read = (bytes: Buffer, label: string, isRemote: boolean): Promise<Source> =>
-      this.readFile(bytes, label, { ...reference, isRemote }, host);
+      this.reader.parseFile(bytes, label, { ...reference, isRemote }, host);
     return this.settle(common, async () => {
       if (text === '') throw new Failure('invalid-kustomization', 'An entry is empty. Remove it.');
       const { fetch, warnings } = describeSource(text, 'auto');
@@ -151,7 +157,7 @@ export class Loader {
       }
       if (role === 'component')
         throw new Failure('no-kustomization', `"${text}" is a file. Name the component's folder.`);
-      const bytes = await this.read(from, entry, text, MAX_FILE_BYTES);
+      const bytes = await this.reader.read(from, entry, text, MAX_FILE_BYTES);
       return {
         ...common,
         is: 'file',
@@ -169,78 +175,13 @@ export class Loader {
     const known = this.folders.get(host) ?? new Map<string, Folder>();
     this.folders.set(host, known);
     const key = JSON.stringify([place.dir, place.clone?.url, place.clone?.git.ref, this.tracksOrigins && origin]);
-    const folder: Folder = known.get(key) ?? { ...place, origin, host, load: lazy(() => this.readFolder(folder)) };
+    const folder: Folder = known.get(key) ?? {
+      ...place,
+      origin,
+      host,
+      load: lazy(() => this.reader.readFolder(folder, this.home)),
+    };
     known.set(key, folder);
     return { ...common, is: 'folder', folder, source: await folder.load() };
   }
-
-  private async readFolder(folder: Folder): Promise<Source> {
-    const { name, entry } = await findKustomization(folder, labelOf(folder, folder.dir, this.home));
-    const label = labelOf(folder, path.join(folder.dir, name), this.home);
-    const bytes = await this.read(folder, entry, name, MAX_KUSTOMIZATION_BYTES);
-    return parsing({ ...this.sourceOf(bytes, label, true), name }, async (source) => {
-      const yaml = await EditableYaml.parse(kustomization.utf8Text(source.converted ?? bytes, label), label);
-      await kustomization.refuseInlineBombs(yaml, label);
-      const links = this.link(await kustomizationReferences(yaml, label), folder);
-      const isComponent = yaml.text(yaml.roots[0], 'kind') === 'Component';
-      return { ...source, yaml, links, isComponent, doubt: kustomization.doubtAbout(yaml, label) };
-    });
-  }
-
-  private readFile(bytes: Buffer, label: string, reference: Reference, host?: Folder): Promise<Source> {
-    const isYaml = reference.role !== 'data';
-    return parsing(this.sourceOf(bytes, label, isYaml), async (source) => {
-      const content = source.converted ?? bytes;
-      if (isYaml && !host) await kustomization.refuseAliasBomb(content.toString(), label);
-      if (!host) return source;
-      const yaml = await EditableYaml.parse(kustomization.utf8Text(content, label), label);
-      // A fetched config's paths start from the user's own folder, but its URLs are not the user's.
-      const { isRemote } = reference;
-      const references = (await pluginReferences(yaml, label)).map((each) => ({ ...each, isRemote }));
-      return { ...source, yaml, links: this.link(references, host) };
-    });
-  }
-
-  private sourceOf(bytes: Buffer, label: string, isYaml: boolean): Source {
-    this.bytes += bytes.length;
-    if (this.bytes > MAX_TREE_BYTES) this.refuse(`The tree's files add up to over ${MAX_TREE_BYTES / MIB} MiB.`);
-    const converted = isYaml ? kustomization.convertedToUtf8(bytes) : undefined;
-    const shown = hideCredentials(label);
-    const warnings = isYaml ? kustomization.encodingWarnings(bytes, converted, shown) : [];
-    return { label: shown, name: '', bytes, converted, links: [], warnings };
-  }
-
-  private link(references: Reference[], from: Folder): Link[] {
-    this.references += references.length;
-    if (this.references > MAX_REFERENCES) this.refuse(`The tree has over ${MAX_REFERENCES} references.`);
-    return references.map((reference) => ({ reference, from, target: lazy(() => this.follow(reference, from)) }));
-  }
-
-  private read(place: Place, entry: Entry, text: string, limit: number): Promise<Buffer> {
-    return this.inTurn(() => {
-      this.signal.throwIfAborted();
-      return readWithin(place, entry, text, limit);
-    });
-  }
-
-  private refuse(cause: string): never {
-    this.overLimit ??= new Failure('too-large', `${cause} Preview a smaller part of it.`);
-    this.stop();
-    throw this.overLimit;
-  }
 }
-
-/** A file that does not parse can still be shown. */
-class Unparsed extends Failure {
-  constructor(
-    { code, message }: Failure,
-    readonly source: Source,
-  ) {
-    super(code, message);
-  }
-}
-
-const parsing = (source: Source, parse: (source: Source) => Promise<Source>): Promise<Source> =>
-  parse(source).catch((error: unknown) => {
-    throw error instanceof Failure ? new Unparsed(error, source) : error;
-  });

@@ -1,7 +1,8 @@
 import type { TreeNode } from '../../../shared/kustomize';
 import { withRef } from '../../../shared/source/edit';
 import { isFullCommit } from '../git/refs';
-import { hideInSuggestion, type Visit } from './walk';
+import { hideInSuggestion } from '../hide';
+import type { Visit } from './walk';
 
 /** Offers to pin each git URL to the commit that it gave. It is for a tree that builds, since a pin mends nothing. */
 export function offerPins(visits: Visit[], onNode: (node: TreeNode) => void): void {

@@ -1,8 +1,8 @@
 // Goes through the references in kustomize's order, so that the nodes and the root cause are the same on every run.
-import type { Suggestion, TreeNode } from '../../../shared/kustomize';
-import type { Problem } from '../../../shared/problem';
+import type { TreeNode } from '../../../shared/kustomize';
 import { hideCredentials } from '../../../shared/source/credentials';
-import { isInside } from '../locate/folder';
+import { hideInProblem, hideInSuggestion } from '../hide';
+import { isInside } from '../is-inside';
 import { MAX_BUILDS, MAX_DEPTH } from './limits';
 import type { Folder, Link, Source, Target } from './model';
 
@@ -13,13 +13,6 @@ export interface Visit {
 }
 
 type Ancestor = Target & { is: 'folder' };
-
-export const hideInProblem = (problem: Problem): Problem => ({ ...problem, message: hideCredentials(problem.message) });
-
-export const hideInSuggestion = ({ url, reason }: Suggestion): Suggestion => ({
-  url: hideCredentials(url),
-  reason: hideCredentials(reason),
-});
 
 function described(node: TreeNode, target: Target): TreeNode {
   const problem = 'problem' in target ? hideInProblem(target.problem) : undefined;

@@ -7,7 +7,7 @@ import type { GitRequest, Guard } from '../../contract';
 import { isolatedGitEnv, startGitServer } from '../../testing/git-server';
 import { GitCache, type GitCacheOptions } from '../git-cache';
 
-export const allow: Guard = async () => ({});
+const allow: Guard = async () => ({});
 
 export const refuse =
   (part: string): Guard =>
