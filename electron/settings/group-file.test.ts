@@ -43,6 +43,10 @@ test('so is a faulty header, and an entry that is no object', () => {
   expect(() => readGroupEntry('svc/web', undefined)).toThrow('It is text. Write an object in { }.');
 });
 
+test('the numbers of a port may be quoted', () => {
+  expect(read({ ports: [{ local: '9001', remote: '9000' }] }).spec.ports).toEqual([{ local: 9001, remote: 9000 }]);
+});
+
 test('a fault in a file names the file and the entry', async () => {
   const dir = await tempDir();
   const file = await write(dir, 'shop.json', JSON.stringify(group([WEB, { ...WEB, name: 'API', ports: [] }])));

@@ -51,6 +51,14 @@ const entry = z.strictObject({
 /** Once the short forms have been read. */
 const longPorts = z.object({ ports: z.array(z.looseObject({}, 'Write a port, such as "8080:80"').pipe(portSpec)) });
 
+const unquoted = (value: unknown): unknown =>
+  typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+
+function longForm(port: unknown): unknown {
+  if (typeof port === 'string' || typeof port === 'number') return unwrap(parsePortSpec(String(port).trim()));
+  return isRecord(port) ? { ...port, local: unquoted(port.local), remote: unquoted(port.remote) } : port;
+}
+
 function mapPaths({ cert, key, clientCa }: LocalTls, convert: (file: string) => string): LocalTls {
   return { cert: convert(cert), ...(key && { key: convert(key) }), ...(clientCa && { clientCa: convert(clientCa) }) };
 }
@@ -82,9 +90,7 @@ export function readGroupEntry(value: unknown, folder: string | undefined): Name
   if (selector !== undefined && target.kind !== 'pod') {
     throw new Failure('invalid-argument', 'A selector goes with a pod target, such as "pod/web".');
   }
-  const ports = rest.ports.map((port) =>
-    typeof port === 'string' || typeof port === 'number' ? unwrap(parsePortSpec(String(port).trim())) : port,
-  );
+  const ports = rest.ports.map(longForm);
   const spec = { context, namespace, target, ...checked(longPorts, { ports }), addresses };
   return {
     name: name ?? target.name,

@@ -1,22 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward, SavedState } from '../../shared/saved';
-import { savedDraft, savedName } from '../../shared/saved-schemas';
 import { Emitter, type Unsubscribe } from '../base/emitter';
 import { Failure } from '../base/failure';
 import type { Forwards } from '../forward/forwards';
-import { checkAddresses } from '../forward/local/listeners';
-import { checked } from './checked';
 import { writeGroupFile } from './group-file';
+import {
+  checkedDraft,
+  checkedGroupName,
+  groupNamed,
+  withImported,
+  without,
+  withRestored,
+  type Deletion,
+} from './saved-lists';
 import { SavedRuns } from './saved-runs';
 import type { SettingsStore } from './settings-store';
-import { satisfies, SpecIndex, withBoundPorts } from './specs';
-
-interface Deletion {
-  summary: NonNullable<SavedState['deleted']>;
-  group?: { item: Group; index: number };
-  forwards: { item: SavedForward; index: number }[];
-}
+import { satisfies, withBoundPorts } from './specs';
 
 const gone = (what: string): Failure => new Failure('not-found', `That ${what} no longer exists. Pick another.`);
 
@@ -28,7 +28,7 @@ export class SavedForwards {
   state: SavedState = { groups: [], forwards: [] };
   readonly #runs: SavedRuns;
   readonly #subscriptions: Unsubscribe[];
-  #deletion: Deletion | undefined;
+  #deletion: (Deletion & { summary: SavedState['deleted'] }) | undefined;
   #publishedFrom: unknown[] = [];
 
   constructor(
@@ -70,14 +70,9 @@ export class SavedForwards {
   /** Puts the last deletion back where it was, stopped. */
   undoDelete(): void {
     if (!this.#deletion) return;
-    const { group, forwards: deleted } = this.#deletion;
-    const namesake = group && this.#groupNamed(group.item.name);
-    const groups = group && !namesake ? this.#groups.toSpliced(group.index, 0, group.item) : this.#groups;
-    const forwards = [...this.#saved];
-    for (const { item, index } of deleted)
-      forwards.splice(index, 0, namesake ? { ...item, groupId: namesake.id } : item);
+    const lists = withRestored(this.settings.value, this.#deletion);
     this.#deletion = undefined;
-    this.settings.update({ groups, forwards });
+    this.settings.update(lists);
   }
 
   start(id: string): void {
@@ -119,25 +114,12 @@ export class SavedForwards {
     for (const each of this.#saved) if (each.startAtLaunch) this.start(each.id);
   }
 
-  /** Adds all of the plan or none, less what the chosen contexts turn into duplicates. It starts nothing. */
+  /** Adds the plan whole, or throws and adds nothing. It starts nothing. */
   addImported(plan: ImportPlan, choice: ImportChoice): { added: number } {
-    const groupName = choice.groupName?.trim() && checked(savedName, choice.groupName, "The group's name");
-    const group = groupName ? (this.#groupNamed(groupName) ?? { id: randomUUID(), name: groupName }) : undefined;
-    const added: SavedForward[] = [];
-    const known = new SpecIndex(this.#saved);
-    for (const { name, spec } of plan.forwards) {
-      const context = choice.contexts.find(({ from }) => from === spec.context)?.to ?? spec.context;
-      if (!context) throw new Failure('context-required', `"${name}" names no context. Choose one for it.`);
-      const draft = this.#check({ name, spec: { ...spec, context }, startAtLaunch: false });
-      if (known.find(draft.spec)) continue;
-      known.add(draft);
-      added.push({ id: randomUUID(), ...draft, ...(group && { groupId: group.id }) });
-    }
-    if (added.length > 0) {
-      const groups = group && !this.#groups.includes(group) ? [...this.#groups, group] : this.#groups;
-      this.settings.update({ groups, forwards: [...this.#saved, ...added] });
-    }
-    return { added: added.length };
+    const lists = withImported(this.settings.value, plan, choice);
+    const added = lists.forwards.length - this.#saved.length;
+    if (added > 0) this.settings.update(lists);
+    return { added };
   }
 
   async exportGroup(id: string, file: string): Promise<void> {
@@ -170,39 +152,27 @@ export class SavedForwards {
     return found;
   }
 
-  #groupNamed(name: string): Group | undefined {
-    return this.#groups.find((each) => each.name.toLowerCase() === name.toLowerCase());
-  }
-
   #members(groupId: string): SavedForward[] {
     return this.#saved.filter((each) => each.groupId === groupId);
   }
 
-  #check({ name, groupId, spec, startAtLaunch }: SavedDraft): SavedDraft {
-    const draft = checked(savedDraft, { name, ...(groupId && { groupId }), spec, startAtLaunch });
-    checkAddresses(draft.spec.addresses);
-    if (groupId) this.#group(groupId);
-    return draft;
+  #check(draft: SavedDraft): SavedDraft {
+    if (draft.groupId) this.#group(draft.groupId);
+    return checkedDraft(draft);
   }
 
   #checkGroupName(text: string, ownId?: string): string {
-    const name = checked(savedName, text, "The group's name");
-    const namesake = this.#groupNamed(name);
+    const name = checkedGroupName(text);
+    const namesake = groupNamed(this.#groups, name);
     if (!namesake || namesake.id === ownId) return name;
     throw new Failure('name-taken', `There is already a group "${namesake.name}". Pick another name.`);
   }
 
   #delete(what: string, ids: string[], group?: Group): void {
     for (const id of ids) this.stop(id);
-    this.#deletion = {
-      summary: { what, at: Date.now() },
-      group: group && { item: group, index: this.#groups.indexOf(group) },
-      forwards: this.#saved.flatMap((item, index) => (ids.includes(item.id) ? [{ item, index }] : [])),
-    };
-    this.settings.update({
-      groups: this.#groups.filter((each) => each !== group),
-      forwards: this.#saved.filter(({ id }) => !ids.includes(id)),
-    });
+    const { lists, deletion } = without(this.settings.value, ids, group);
+    this.#deletion = { ...deletion, summary: { what, at: Date.now() } };
+    this.settings.update(lists);
   }
 
   /** Runs at every traffic report, so it finds out cheaply that nothing changed. */

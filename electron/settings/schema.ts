@@ -12,7 +12,6 @@ const rememberedWindow = z.object({
   height: z.int32().positive(),
   maximized: z.boolean(),
 });
-export type RememberedWindow = z.output<typeof rememberedWindow>;
 
 export const listenAddress = z
   .string()
