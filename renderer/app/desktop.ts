@@ -1,11 +1,11 @@
-import { SCREEN_NAMES, type WindowRequest } from '../../shared/app-state';
+import type { WindowRequest } from '../../shared/app-state';
 import { closePalette, openPalette } from '../palette/palette-state';
 import { openImport } from '../saved/import-dialog';
 import { useCommandFailure } from '../state/commands';
 import { showCertificate, showScreen } from '../state/navigation';
 import { followState } from '../state/store';
 import { dropClosingDialog, explainClosing } from './closing-dialog';
-import { IS_MAC } from './keys';
+import { followKeys } from './keys';
 
 function follow(request: WindowRequest): void {
   if (request.kind !== 'palette') closePalette();
@@ -29,30 +29,15 @@ function follow(request: WindowRequest): void {
   }
 }
 
-/** The menu has these keys too, but some desktops take the menu bar away. Digits go by place, for AZERTY's sake. */
-function shortcutOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }: KeyboardEvent): WindowRequest | undefined {
-  const held = IS_MAC ? metaKey : ctrlKey;
-  if (!held || altKey || shiftKey) return undefined;
-  if (key.toLowerCase() === 'k') return { kind: 'palette' };
-  const screen = SCREEN_NAMES.find((_name, index) => code === `Digit${index + 1}`);
-  return screen && { kind: 'screen', screen };
-}
-
 function logError(error: unknown): void {
   const text = (error instanceof Error && error.stack) || String(error);
   void window.fairlead.invoke('desktop.logError', { text: text.slice(0, 16_384) });
 }
 
-/** Ties the page to the main process: its state, its menus and its log. */
+/** Ties the page to the main process: its state, its menus and their keys, and its log. */
 export function joinDesktop(): void {
   followState(follow);
-  const onKey = (event: KeyboardEvent): void => {
-    const request = shortcutOf(event);
-    if (!request) return;
-    event.preventDefault();
-    follow(request);
-  };
-  window.addEventListener('keydown', onKey, true);
+  followKeys(follow);
   window.addEventListener('error', (event) => logError(event.error ?? event.message));
   window.addEventListener('unhandledrejection', (event) => logError(event.reason));
 }

@@ -22,13 +22,14 @@ function Connection(): ReactNode {
   const { scope, status } = useApp((state) => state.catalog);
   if (!scope) return null;
   const [tone, word] = CONNECTION[status.phase];
+  const forbidden = status.phase === 'failed' && status.problem.httpStatus === 403;
   return (
     <div className="connection">
       <strong className="truncate" title={scope.context}>
         {contextLabel(scope.context)}
       </strong>
       {scope.context === DEMO_CONTEXT && <span className="muted">Sample apps, simulated on this computer.</span>}
-      <Status tone={tone}>{word}</Status>
+      <Status tone={tone}>{forbidden ? 'No access' : word}</Status>
     </div>
   );
 }
@@ -45,6 +46,7 @@ export function Sidebar({ current }: { current: Screen }): ReactNode {
             key={screen.title}
             className="nav-item"
             aria-current={screen === current ? 'page' : undefined}
+            data-landing={screen === current || undefined}
             onPress={() => showScreen(screen.title)}
           >
             <screen.icon aria-hidden />

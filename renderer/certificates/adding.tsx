@@ -77,7 +77,7 @@ function addDropped(paths: string[]): void {
 
 export function DropArea({ children }: { children: ReactNode }): ReactNode {
   return (
-    <FileDrop className="certificates" hint="Drop certificates, keys or folders to watch them" onDrop={addDropped}>
+    <FileDrop className="column" hint="Drop certificates, keys or folders to watch them" onDrop={addDropped}>
       {children}
     </FileDrop>
   );

@@ -61,7 +61,7 @@ function Link({ info, startsOpen }: { info: CertificateInfo; startsOpen: boolean
   const [open, setOpen] = useState(startsOpen);
   return (
     <details className="chain-link" open={open} onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>
+      <summary data-landing>
         <ChevronRight aria-hidden />
         <span className="truncate" title={info.subject}>
           {info.name}

@@ -1,15 +1,16 @@
 import './certificates.css';
+import './chain.css';
 import './entry-detail.css';
-import { FlaskConical, SearchX, ShieldCheck } from 'lucide-react';
-import { useMemo, type ReactNode } from 'react';
+import './entry-list.css';
+import { FlaskConical, ShieldCheck } from 'lucide-react';
+import { useMemo, useRef, type ReactNode, type RefObject } from 'react';
 import { send } from '../state/commands';
 import { searchCertificates, selectCertificate, useNavigation } from '../state/navigation';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
-import { SearchBox } from '../ui/fields';
 import { Notice } from '../ui/notice';
 import { Placeholder } from '../ui/placeholder';
-import { useSearchShortcut } from '../ui/search-shortcut';
+import { NothingMatches, ScreenSearch } from '../ui/search';
 import { AddButtons, AddOutcome, DropArea } from './adding';
 import { useNow } from './clock';
 import { DemoBar } from './demo-bar';
@@ -44,7 +45,7 @@ function Empty(): ReactNode {
   );
 }
 
-function Entries(): ReactNode {
+function Entries({ list }: { list: RefObject<HTMLDivElement | null> }): ReactNode {
   const entries = useApp((state) => state.certificates);
   const { certificateId, certificateQuery: query } = useNavigation();
   const now = useNow();
@@ -58,33 +59,22 @@ function Entries(): ReactNode {
   );
   const selected = certificateId === undefined ? undefined : entries.get(certificateId);
   return (
-    <div className="certificates-panes">
+    <div className="panes">
       {shown.length > 0 ? (
-        <EntryList entries={shown} selectedId={selected?.id} />
+        <EntryList ref={list} entries={shown} selectedId={selected?.id} />
       ) : (
-        <Placeholder
-          icon={SearchX}
-          title="Nothing matches"
-          actions={<Button onPress={() => searchCertificates('')}>Clear search</Button>}
-        />
+        <NothingMatches onClear={() => searchCertificates('')} />
       )}
       {selected && <EntryDetail key={selected.id} entry={selected} onClose={() => selectCertificate(undefined)} />}
     </div>
   );
 }
 
-function Toolbar(): ReactNode {
+function Toolbar({ onDown }: { onDown: () => void }): ReactNode {
   const query = useNavigation((state) => state.certificateQuery);
-  const search = useSearchShortcut();
   return (
     <div className="toolbar">
-      <SearchBox
-        label="Search names and paths"
-        shortcut="/"
-        inputRef={search}
-        value={query}
-        onChange={searchCertificates}
-      />
+      <ScreenSearch label="Search names and paths" value={query} onChange={searchCertificates} onDown={onDown} />
       <AddButtons />
     </div>
   );
@@ -92,11 +82,12 @@ function Toolbar(): ReactNode {
 
 export function CertificatesScreen(): ReactNode {
   const empty = useApp((state) => state.certificates.size === 0);
+  const list = useRef<HTMLDivElement>(null);
   return (
     <DropArea>
-      {!empty && <Toolbar />}
+      {!empty && <Toolbar onDown={() => list.current?.focus()} />}
       <AddOutcome />
-      {empty ? <Empty /> : <Entries />}
+      {empty ? <Empty /> : <Entries list={list} />}
       <DemoBar />
     </DropArea>
   );

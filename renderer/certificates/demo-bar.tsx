@@ -24,7 +24,7 @@ export function DemoBar(): ReactNode {
       <Button icon={Play} isDisabled={served} onPress={() => send('demo.serveCertificate', undefined, show)}>
         Serve over HTTPS
       </Button>
-      <Button icon={RotateCw} onPress={() => send('demo.rotateCertificate', { key: 'matching' }, show)}>
+      <Button icon={RotateCw} data-landing onPress={() => send('demo.rotateCertificate', { key: 'matching' }, show)}>
         Rotate
       </Button>
       <Button icon={KeyRound} onPress={() => send('demo.rotateCertificate', { key: 'wrong' }, show)}>

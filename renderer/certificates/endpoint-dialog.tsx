@@ -4,12 +4,11 @@ import type { CertEndpoint, CertEntry } from '../../shared/certs';
 import type { ForwardState } from '../../shared/forward';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
-import { Field } from '../ui/fields';
-import { Form } from '../ui/form';
+import { Field, useFields } from '../ui/fields';
+import { Form, FormActions } from '../ui/form';
 import { Modal } from '../ui/modal';
-import { Notice } from '../ui/notice';
-import { Picker, type Choice } from '../ui/picker';
-import { parseEndpoint, type EndpointText } from './endpoint-form';
+import { PickerField, type Choice } from '../ui/picker';
+import { parseEndpoint } from './endpoint-form';
 import { endpointLabel, nameOf } from './entry-facts';
 
 const BY_ADDRESS: Choice = { id: 'address', label: 'A host and port' };
@@ -21,23 +20,14 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
   const { id, endpoint: saved } = entry;
   const running = useApp((state) => state.forwards);
   const [forward, setForward] = useState<CertEndpoint | undefined>(saved?.kind === 'forward' ? saved : undefined);
-  const [text, setText] = useState<EndpointText>({
+  const { text, bind, setErrors } = useFields({
     host: saved?.kind === 'address' ? saved.host : '',
     port: saved?.kind === 'address' ? String(saved.port) : '',
     serverName: saved?.serverName ?? '',
   });
-  const [errors, setErrors] = useState<Partial<EndpointText>>({});
   const [refusal, setRefusal] = useState<string>();
   const forwards = new Map([...running.values()].flatMap(endpointsOf).map((each) => [endpointLabel(each), each]));
 
-  const bind = (field: keyof EndpointText): { value: string; error?: string; onChange: (value: string) => void } => ({
-    value: text[field],
-    error: errors[field],
-    onChange(value): void {
-      setText({ ...text, [field]: value });
-      setErrors({ ...errors, [field]: undefined });
-    },
-  });
   const save = async (endpoint?: CertEndpoint): Promise<void> => {
     const result = await window.fairlead.invoke('certs.setEndpoint', { id, endpoint });
     if (result.ok) onClose();
@@ -57,7 +47,8 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
         <p className="muted">
           After each change, Fairlead makes a TLS handshake and compares what the server presents.
         </p>
-        <Picker
+        <PickerField
+          autoFocus={forward !== undefined}
           label="Reach it through"
           searchLabel="Find a running forward"
           icon={forward ? ArrowLeftRight : Server}
@@ -84,15 +75,9 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
           placeholder="optional"
           hint="Sent as SNI, for a server that has several certificates."
         />
-        {refusal && <Notice tone="bad">{refusal}</Notice>}
-        <div className="actions">
+        <FormActions submit={saved ? 'Save' : 'Attach'} refusal={refusal} onCancel={onClose}>
           {saved && <Button onPress={() => void save(undefined)}>Detach</Button>}
-          <span className="spacer" />
-          <Button onPress={onClose}>Cancel</Button>
-          <Button variant="primary" type="submit">
-            {saved ? 'Save' : 'Attach'}
-          </Button>
-        </div>
+        </FormActions>
       </Form>
     </Modal>
   );

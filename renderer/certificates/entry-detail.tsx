@@ -1,28 +1,19 @@
 import { Trash2, X } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useState, type KeyboardEvent, type ReactNode } from 'react';
 import type { CertEntry, CertificateInfo } from '../../shared/certs';
 import { send } from '../state/commands';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
 import { Field } from '../ui/fields';
 import { Form } from '../ui/form';
-import { formatMoment } from '../ui/format';
+import { formatMoment, formatTook } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { Status, ToneIcon } from '../ui/status';
 import { Chain, Facts } from './certificate-facts';
 import { useNow } from './clock';
 import { useDemoEntryId } from './demo-bar';
 import { EndpointSection } from './endpoint-section';
-import {
-  formatTook,
-  kindOf,
-  lastReloadOf,
-  nameOf,
-  needsPassphrase,
-  stateOf,
-  usersOf,
-  withShortPaths,
-} from './entry-facts';
+import { kindOf, lastReloadOf, nameOf, needsPassphrase, stateOf, usersOf, withShortPaths } from './entry-facts';
 import { Section } from './section';
 
 function PassphraseForm({ id }: { id: string }): ReactNode {
@@ -140,12 +131,14 @@ export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () 
   const now = useNow();
   const isDemo = useDemoEntryId() === id;
   const { tone, word } = stateOf(entry, now);
+  const closeOnEscape = ({ key, target, currentTarget }: KeyboardEvent): void => {
+    // A dialog is drawn elsewhere, but its events arrive here.
+    if (key === 'Escape' && target instanceof Node && currentTarget.contains(target)) onClose();
+  };
   return (
-    <section className="detail" aria-label="Details">
+    <section className="detail" aria-label="Details" onKeyDown={closeOnEscape}>
       <header>
-        <h2 className="truncate selectable" title={nameOf(entry)}>
-          {nameOf(entry)}
-        </h2>
+        <h2 className="selectable">{nameOf(entry)}</h2>
         <span role="status">
           <Status tone={tone}>{word}</Status>
         </span>
@@ -157,7 +150,7 @@ export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () 
           {kindOf(entry)} · {usersOf(entry)} · {lastReloadOf(entry, now)}
         </p>
       </header>
-      <div className="detail-body">
+      <div className="detail-body inset">
         <Problems entry={entry} />
         {added && <EndpointSection entry={entry} />}
         <Difference entry={entry} />

@@ -1,9 +1,9 @@
 import { decidingCertificate, lifetimeOf, troubleOf, type Trouble } from '../../shared/cert-lifetime';
 import type { CertEndpoint, CertEntry, CertificateInfo, Serving } from '../../shared/certs';
-import { contextLabel, formatMoment, formatSpan } from '../ui/format';
+import { formatMoment, formatSpan, formatTook, placeLabel } from '../ui/format';
 import type { Tone } from '../ui/status';
 
-export interface Verdict {
+interface Verdict {
   tone: Tone;
   word: string;
 }
@@ -47,8 +47,6 @@ export function stateOf(entry: CertEntry, now: number): Verdict {
   return { tone: 'good', word: 'Loaded' };
 }
 
-export const formatTook = (ms: number): string => (ms < 1 ? '<1 ms' : `${Math.round(ms)} ms`);
-
 export function lastReloadOf({ history }: CertEntry, now: number): string {
   const last = history.findLast(({ outcome }) => outcome === 'loaded');
   if (!last) return 'Never loaded';
@@ -67,8 +65,8 @@ export function endpointLabel(endpoint: CertEndpoint): string {
   if (endpoint.kind === 'address') {
     return `${endpoint.host.includes(':') ? `[${endpoint.host}]` : endpoint.host}:${endpoint.port}`;
   }
-  const { target, remote, context, namespace } = endpoint;
-  return `${target.kind} ${target.name} port ${remote} · ${contextLabel(context)} / ${namespace}`;
+  const { target, remote } = endpoint;
+  return `${target.kind} ${target.name} port ${remote} · ${placeLabel(endpoint)}`;
 }
 
 const delayText = (ms: number): string => (ms < 1000 ? 'just' : formatSpan(ms));

@@ -1,14 +1,15 @@
-import { useEffect, useRef, type ReactNode } from 'react';
+import { useEffect, type ReactNode, type RefObject } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
 import { decidingCertificate } from '../../shared/cert-lifetime';
 import type { CertEntry } from '../../shared/certs';
 import { selectCertificate } from '../state/navigation';
+import { CutAtStart } from '../ui/cut-text';
 import { Status } from '../ui/status';
 import { useNow } from './clock';
 import { kindOf, lastReloadOf, nameOf, servingOf, stateOf, usersOf, withShortPaths } from './entry-facts';
 import { LifetimeBar } from './lifetime-bar';
 
-const LAYOUT = { rowHeight: 70 };
+const LAYOUT = { rowHeight: 76 };
 
 /** What is wrong, or else what the server presents. */
 function noteOf({ kind, status, serving, files }: CertEntry): string | undefined {
@@ -31,11 +32,9 @@ function Row({ entry }: { entry: CertEntry }): ReactNode {
           {note}
         </span>
       ) : (
-        <span className="entry-path truncate" title={entry.files[0]}>
-          <bdi dir="ltr">{entry.files[0]}</bdi>
-        </span>
+        <CutAtStart className="entry-note muted" text={entry.files[0] ?? ''} />
       )}
-      <span className="entry-use truncate" title={usersOf(entry)}>
+      <span className="entry-use muted truncate" title={usersOf(entry)}>
         {usersOf(entry)}
         <span> · {lastReloadOf(entry, now)}</span>
       </span>
@@ -45,8 +44,13 @@ function Row({ entry }: { entry: CertEntry }): ReactNode {
   );
 }
 
-export function EntryList({ entries, selectedId }: { entries: CertEntry[]; selectedId?: string }): ReactNode {
-  const list = useRef<HTMLDivElement>(null);
+interface Props {
+  entries: CertEntry[];
+  selectedId?: string;
+  ref: RefObject<HTMLDivElement | null>;
+}
+
+export function EntryList({ entries, selectedId, ref: list }: Props): ReactNode {
   const selectedIndex = entries.findIndex(({ id }) => id === selectedId);
   useEffect(() => {
     // A frame later, when a list that has just appeared has its height.
@@ -57,13 +61,14 @@ export function EntryList({ entries, selectedId }: { entries: CertEntry[]; selec
       list.current.scrollTo({ top: Math.min(top, Math.max(scrollTop, top + LAYOUT.rowHeight - clientHeight)) });
     });
     return (): void => cancelAnimationFrame(frame);
-  }, [selectedIndex]);
+  }, [list, selectedIndex]);
   return (
     <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
       <ListBox
         ref={list}
         className="entries"
         aria-label="Watched files"
+        data-landing
         items={entries}
         selectionMode="single"
         selectedKeys={selectedId === undefined ? [] : [selectedId]}

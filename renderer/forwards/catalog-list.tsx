@@ -1,4 +1,4 @@
-import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
+import { useVirtualizer } from '@tanstack/react-virtual';
 import {
   useCallback,
   useEffect,
@@ -12,7 +12,7 @@ import {
 } from 'react';
 import { flushSync } from 'react-dom';
 import type { Resource, Scope } from '../../shared/cluster';
-import { ROW_STEPS } from '../ui/row-steps';
+import { ROW_STEPS, rowsInViewAnd } from '../ui/rows';
 import type { CatalogRow } from './catalog-rows';
 import { OptionsDialog } from './options-dialog';
 import { ResourceRow } from './resource-row';
@@ -47,15 +47,13 @@ export function CatalogList({ scope, query, rows, ref }: Props): ReactNode {
   );
   // With a new function the virtualizer would place every row again, on each frame of a scroll.
   const getItemKey = useCallback((index: number) => rows[index]?.id ?? index, [rows]);
-  // oxlint-disable-next-line react/incompatible-library -- the virtualizer never leaves this component
   const virtualizer = useVirtualizer({
     count: rows.length,
     getScrollElement: () => scroller.current,
     getItemKey,
     estimateSize: () => ROW_HEIGHT,
     overscan: 4,
-    // The current row stays in the page when scrolled away, or it would lose the focus.
-    rangeExtractor: (range) => [...new Set([...defaultRangeExtractor(range), current])].toSorted((a, b) => a - b),
+    rangeExtractor: (range) => rowsInViewAnd(current, range),
   });
 
   const buttonsOf = (index: number): HTMLElement[] => [

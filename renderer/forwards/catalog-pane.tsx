@@ -1,4 +1,4 @@
-import { Inbox, SearchX } from 'lucide-react';
+import { Inbox } from 'lucide-react';
 import { useMemo, useState, type ReactNode, type Ref } from 'react';
 import type { Scope } from '../../shared/cluster';
 import { send } from '../state/commands';
@@ -7,6 +7,7 @@ import { Button } from '../ui/button';
 import { contextLabel } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { Placeholder } from '../ui/placeholder';
+import { NothingMatches } from '../ui/search';
 import { CatalogList, type CatalogHandle } from './catalog-list';
 import { catalogRows, resourceSorter, unlistedNotice } from './catalog-rows';
 
@@ -19,6 +20,7 @@ function EmptyCatalog({ scope }: { scope: Scope }): ReactNode {
     return (
       <Placeholder tone="bad" title={`Cannot list ${cluster}`} actions={retryButton}>
         <p>{status.problem.message}</p>
+        {status.problem.httpStatus === 403 && <p>If your rights are in one namespace, choose or type it above.</p>}
       </Placeholder>
     );
   }
@@ -72,15 +74,11 @@ export function CatalogPane({ scope, query, onClearQuery, listRef }: Props): Rea
       <CatalogNotice hasRows={sorted.length > 0} />
       {sorted.length === 0 && <EmptyCatalog scope={scope} />}
       {sorted.length > 0 && rows.length === 0 && (
-        <Placeholder
-          icon={SearchX}
-          title="Nothing matches"
-          actions={<Button onPress={onClearQuery}>Clear search</Button>}
-        >
+        <NothingMatches onClear={onClearQuery}>
           <p>
             No name, port or status in {scope.namespace ?? 'any namespace'} holds “{query.trim()}”.
           </p>
-        </Placeholder>
+        </NothingMatches>
       )}
       {rows.length > 0 && (
         <CatalogList

@@ -1,3 +1,4 @@
+import { Dot } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import type { ForwardEvent, ForwardState } from '../../shared/forward';
 import { edit } from '../saved/editing';
@@ -64,7 +65,7 @@ export function EventLog({ events }: { events: ForwardEvent[] }): ReactNode {
       {events.toReversed().map(({ at, level, message }, index) => (
         <li key={`${at}/${index}`}>
           <time className="mono muted">{formatTime(at)}</time>
-          <ToneIcon tone={level === 'error' ? 'bad' : 'neutral'} />
+          {level === 'error' ? <ToneIcon tone="bad" /> : <ToneIcon tone="neutral" icon={Dot} />}
           {message}
         </li>
       ))}

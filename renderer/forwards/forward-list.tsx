@@ -1,5 +1,5 @@
 import { FileDown, MousePointerClick } from 'lucide-react';
-import { memo, useRef, type ReactNode } from 'react';
+import { memo, type ReactNode } from 'react';
 import { GroupSection } from '../saved/group-section';
 import { openImport } from '../saved/import-dialog';
 import { sectionsOf } from '../saved/sections';
@@ -7,7 +7,6 @@ import { UndoDelete } from '../saved/undo';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { ForwardRow } from './forward-row';
-import { useRowFocus } from './row-focus';
 
 export function ForwardCount(): ReactNode {
   const count = useApp((state) => state.forwards.size);
@@ -18,16 +17,13 @@ function List(): ReactNode {
   const forwards = useApp((state) => state.forwards);
   const saved = useApp((state) => state.saved);
   const hasPorts = useApp((state) => state.resources.size > 0);
-  const list = useRef<HTMLElement>(null);
-  const importButton = useRef<HTMLButtonElement>(null);
-  const onFocus = useRowFocus(list);
   const { groups, others } = sectionsOf(saved, forwards);
   const counts = [
     forwards.size > 0 && `${forwards.size} running`,
     saved.forwards.length > 0 && `${saved.forwards.length} saved`,
   ];
   return (
-    <section ref={list} className="forwards" aria-label="Running and saved forwards" onFocus={onFocus}>
+    <section className="forwards" aria-label="Running and saved forwards">
       <div className="forwards-header">
         {groups.length + others.length > 0 ? (
           <h2>
@@ -38,8 +34,8 @@ function List(): ReactNode {
             <MousePointerClick aria-hidden /> No forwards yet.{hasPorts && ' Click a port to reach it on localhost.'}
           </p>
         )}
-        <UndoDelete onDismiss={() => importButton.current?.focus()} />
-        <Button ref={importButton} variant="quiet" icon={FileDown} onPress={() => openImport()}>
+        <UndoDelete />
+        <Button data-landing variant="quiet" icon={FileDown} onPress={() => openImport()}>
           Import…
         </Button>
       </div>

@@ -1,6 +1,8 @@
 import './catalog.css';
 import './forward-list.css';
-import '../saved/saved.css';
+import './forward-row.css';
+import '../saved/dialogs.css';
+import '../saved/rows.css';
 import { useRef, useState, type ReactNode } from 'react';
 import { EditDialog } from '../saved/edit-dialog';
 import { DROP_HINT, ImportDialog, importDropped } from '../saved/import-dialog';
@@ -19,7 +21,7 @@ export function ForwardsScreen(): ReactNode {
   const [query, setQuery] = useState('');
   const list = useRef<CatalogHandle>(null);
   return (
-    <FileDrop className="forwards-screen" hint={DROP_HINT} onDrop={importDropped}>
+    <FileDrop className="column forwards-screen" hint={DROP_HINT} onDrop={importDropped}>
       {(scope !== null || hasContexts) && (
         <Toolbar query={query} onQuery={setQuery} onLeaveSearch={() => list.current?.focusFirstRow()} />
       )}

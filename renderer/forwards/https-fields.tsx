@@ -53,7 +53,7 @@ export function HttpsFields({ text, error, onChange }: Props): ReactNode {
   };
   return (
     <>
-      <div className="options-https">
+      <div className="form-row">
         <Checkbox
           checked={text !== undefined}
           onChange={(on) => onChange(on ? { cert: '', key: '', clientCa: '' } : undefined)}

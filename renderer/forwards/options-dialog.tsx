@@ -1,16 +1,13 @@
-import './options-dialog.css';
 import { useState, type ReactNode } from 'react';
 import type { Resource } from '../../shared/cluster';
-import { Button } from '../ui/button';
-import { Field } from '../ui/fields';
-import { Form } from '../ui/form';
-import { contextLabel } from '../ui/format';
+import { Field, useFields } from '../ui/fields';
+import { Form, FormActions } from '../ui/form';
+import { placeLabel } from '../ui/format';
 import { Modal } from '../ui/modal';
-import { Notice } from '../ui/notice';
 import { ExposureConsent } from './exposure-consent';
 import { specFor } from './forward-facts';
 import { HttpsFields } from './https-fields';
-import { exposedAddresses, parseOptions, parseTls, type OptionsText, type TlsText } from './options';
+import { exposedAddresses, parseOptions, parseTls, type TlsText } from './options';
 import { reveal } from './reveal';
 
 interface Props {
@@ -22,12 +19,11 @@ interface Props {
 export function OptionsDialog({ context, resource, onClose }: Props): ReactNode {
   const { kind, namespace, name, unforwardable } = resource;
   const declared = resource.ports.filter(({ protocol }) => protocol === 'TCP').map(({ port }) => port);
-  const [text, setText] = useState<OptionsText>({
+  const { text, bind, setErrors } = useFields({
     remote: String(declared[0] ?? ''),
     local: '',
     addresses: 'localhost',
   });
-  const [errors, setErrors] = useState<Partial<OptionsText>>({});
   const [tlsText, setTlsText] = useState<TlsText>();
   const [tlsError, setTlsError] = useState<string>();
   const [refusal, setRefusal] = useState(unforwardable);
@@ -35,14 +31,6 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
   const exposure = exposedAddresses(text.addresses).join(', ');
   const blocked = unforwardable !== undefined || (exposure !== '' && exposure !== acceptedExposure);
 
-  const bind = (field: keyof OptionsText): { value: string; error?: string; onChange: (value: string) => void } => ({
-    value: text[field],
-    error: errors[field],
-    onChange(value): void {
-      setText({ ...text, [field]: value });
-      setErrors({ ...errors, [field]: undefined });
-    },
-  });
   const submit = async (): Promise<void> => {
     if (blocked) return undefined;
     const options = parseOptions(text);
@@ -58,14 +46,13 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
     reveal(result.value);
     return onClose();
   };
-  const declaredHint = declared.length > 0 ? `Declared: ${declared.join(', ')}.` : 'None declared.';
+  const none = resource.ports.length > 0 ? 'Kubernetes forwards TCP only.' : 'None declared.';
+  const declaredHint = declared.length > 0 ? `Declared: ${declared.join(', ')}.` : none;
 
   return (
     <Modal title={`Forward ${kind} ${name}`} onClose={onClose}>
       <Form className="form" onSubmit={submit}>
-        <p className="muted">
-          {contextLabel(context)} / {namespace}
-        </p>
+        <p className="muted">{placeLabel({ context, namespace })}</p>
         <div className="form-columns">
           <Field
             {...bind('remote')}
@@ -91,13 +78,7 @@ export function OptionsDialog({ context, resource, onClose }: Props): ReactNode 
             setTlsError(undefined);
           }}
         />
-        {refusal && <Notice tone="bad">{refusal}</Notice>}
-        <div className="actions">
-          <Button onPress={onClose}>Cancel</Button>
-          <Button variant="primary" type="submit" isDisabled={blocked}>
-            Forward
-          </Button>
-        </div>
+        <FormActions submit="Forward" blocked={blocked} refusal={refusal} onCancel={onClose} />
       </Form>
     </Modal>
   );

@@ -3,6 +3,7 @@ import { memo, type ReactNode } from 'react';
 import { DEMO_CONTEXT, type Resource } from '../../shared/cluster';
 import { send } from '../state/commands';
 import { IconButton } from '../ui/button';
+import { CutInMiddle } from '../ui/cut-text';
 import { Status } from '../ui/status';
 import { groupOf, KIND_LABELS } from './catalog-rows';
 import { PortButton } from './port-button';
@@ -21,14 +22,12 @@ function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): 
   const note = unforwardable ?? (ports.length === 0 ? 'No declared ports' : undefined);
   return (
     <div className="resource">
-      <span className="resource-name truncate" title={[name, ...detail].join(' · ')}>
-        {name} <span className="muted">{detail.join(' · ')}</span>
+      <span className="resource-name" title={[name, ...detail].join(' · ')}>
+        <CutInMiddle text={name} /> {detail.length > 0 && <span className="muted truncate">{detail.join(' · ')}</span>}
       </span>
       <span className="resource-ports">
         {note ? (
-          <span className="muted truncate" title={note}>
-            {note}
-          </span>
+          <span className="muted">{note}</span>
         ) : (
           ports.map((port, index) => (
             <PortButton
@@ -63,6 +62,7 @@ function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): 
           label="Forward with options"
           aria-label={`Options for ${kind} ${name}`}
           excludeFromTabOrder={!tabbable}
+          data-landing
           onPress={() => onOptions(resource)}
         />
       </span>

@@ -2,9 +2,10 @@ import { BookmarkPlus, CirclePlay, CircleStop, Pencil, SquareTerminal, TextCurso
 import type { ReactNode } from 'react';
 import type { ForwardState } from '../../shared/forward';
 import { MAX_NAME_LENGTH } from '../../shared/saved';
-import { edit, rename } from '../saved/editing';
+import { edit, remove, rename } from '../saved/editing';
 import type { Entry } from '../saved/sections';
 import { send } from '../state/commands';
+import { tell } from '../state/outcome';
 import { Button, IconButton } from '../ui/button';
 import { MoreMenu, type MenuAction } from '../ui/menu';
 
@@ -16,17 +17,20 @@ function save({ id, spec }: ForwardState): void {
   );
 }
 
+const copied = (): void => tell({ kind: 'done', text: 'Copied the kubectl command.' });
+
 export function RowActions({ entry: { id, saved, forward }, name }: { entry: Entry; name: string }): ReactNode {
   const copy: MenuAction = {
     label: 'Copy as kubectl command',
     icon: SquareTerminal,
-    run: () => (forward ? send('forward.copyCommand', { id: forward.id }) : send('saved.copyCommand', { id })),
+    run: () =>
+      forward ? send('forward.copyCommand', { id: forward.id }, copied) : send('saved.copyCommand', { id }, copied),
   };
   const ofSaved: MenuAction[] = [
     { label: 'Edit…', icon: Pencil, run: () => edit(id) },
     { label: 'Rename', icon: TextCursorInput, run: () => rename(id) },
     copy,
-    { label: 'Delete', icon: Trash2, run: () => send('saved.remove', { id }) },
+    { label: 'Delete', icon: Trash2, run: () => remove('saved.remove', id) },
   ];
   const toggle = (): void => {
     if (saved) send(forward ? 'saved.stop' : 'saved.start', { id });

@@ -4,10 +4,9 @@ import { DEMO_CONTEXT, type Scope } from '../../shared/cluster';
 import { isObjectName } from '../../shared/forward-syntax';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
-import { SearchBox } from '../ui/fields';
 import { contextLabel } from '../ui/format';
 import { Picker, type Choice } from '../ui/picker';
-import { useSearchShortcut } from '../ui/search-shortcut';
+import { ScreenSearch } from '../ui/search';
 
 const DEMO: Choice = {
   id: DEMO_CONTEXT,
@@ -75,23 +74,17 @@ interface Props {
 
 export function Toolbar({ query, onQuery, onLeaveSearch }: Props): ReactNode {
   const scope = useApp((state) => state.catalog.scope);
-  const search = useSearchShortcut();
   return (
     <div className="toolbar">
       <ContextPicker current={scope?.context} />
       {scope && <NamespacePicker scope={scope} />}
       {scope && (
-        <SearchBox
+        <ScreenSearch
           label="Search names and ports"
-          shortcut="/"
-          inputRef={search}
           value={query}
           onChange={onQuery}
-          onKeyDown={(event) => {
-            if (event.key !== 'ArrowDown' && event.key !== 'Enter') return;
-            event.preventDefault();
-            onLeaveSearch();
-          }}
+          onDown={onLeaveSearch}
+          onSubmit={onLeaveSearch}
         />
       )}
     </div>

@@ -1,35 +1,31 @@
 import { GitBranch } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useApp } from '../state/store';
-import { Button } from '../ui/button';
+import { Form, FormActions } from '../ui/form';
 import { Modal } from '../ui/modal';
-import { Picker } from '../ui/picker';
+import { PickerField } from '../ui/picker';
 import { repeat } from './draft';
 
-function RefPicker({
-  label,
-  value,
-  onPick,
-}: {
+interface RefProps {
   label: string;
   value: string;
+  hint?: string;
+  autoFocus?: boolean;
   onPick: (ref: string) => void;
-}): ReactNode {
+}
+
+function RefField({ value, ...field }: RefProps): ReactNode {
   const refs = useApp((state) => state.preview.refs);
   return (
-    <div className="field">
-      <strong aria-hidden>{label}</strong>
-      <Picker
-        icon={GitBranch}
-        label={label}
-        searchLabel="A branch, tag or commit"
-        value={value || 'Choose a ref'}
-        currentId={value}
-        choices={refs.map((ref) => ({ id: ref, label: ref }))}
-        typedChoice={(text) => (text ? { id: text, label: text, detail: 'Use as typed' } : undefined)}
-        onPick={onPick}
-      />
-    </div>
+    <PickerField
+      {...field}
+      icon={GitBranch}
+      searchLabel="A branch, tag or commit"
+      value={value || 'Choose a ref'}
+      currentId={value}
+      choices={refs.map((ref) => ({ id: ref, label: ref }))}
+      typedChoice={(text) => (text ? { id: text, label: text, detail: 'Use as typed' } : undefined)}
+    />
   );
 }
 
@@ -37,25 +33,27 @@ export function CompareDialog({ current = '', onClose }: { current?: string; onC
   const compared = useApp((state) => state.preview.compared);
   const [from, setFrom] = useState(compared?.from ?? current);
   const [to, setTo] = useState(compared?.to ?? '');
+  const same = from !== '' && from === to;
   const compare = (): void => {
     onClose();
     repeat({ compared: { from, to } });
   };
   return (
     <Modal title="Compare two refs" onClose={onClose}>
-      <div className="form compare-form">
+      <Form className="form" onSubmit={compare}>
         <p className="muted">Builds this source at both, and shows how the objects differ.</p>
         <div className="form-columns">
-          <RefPicker label="From" value={from} onPick={setFrom} />
-          <RefPicker label="To" value={to} onPick={setTo} />
+          <RefField autoFocus={!from} label="From" value={from} onPick={setFrom} />
+          <RefField
+            autoFocus={!!from}
+            hint={same ? 'Choose a different ref.' : undefined}
+            label="To"
+            value={to}
+            onPick={setTo}
+          />
         </div>
-        <div className="actions">
-          <Button onPress={onClose}>Cancel</Button>
-          <Button variant="primary" isDisabled={!from || !to || from === to} onPress={compare}>
-            Compare
-          </Button>
-        </div>
-      </div>
+        <FormActions submit="Compare" blocked={!from || !to || same} onCancel={onClose} />
+      </Form>
     </Modal>
   );
 }

@@ -8,8 +8,7 @@ import { Notice } from '../ui/notice';
 import { Attempts } from './attempts';
 import { Corrections } from './corrections';
 import { applyCorrection, repeat } from './draft';
-import { Origin } from './origin';
-import type { Place } from './references';
+import { Origin, type Place } from './origin';
 import { Warnings } from './warnings';
 
 const INSTALL_URL = 'https://kubectl.docs.kubernetes.io/installation/kustomize/';

@@ -1,15 +1,12 @@
 import { Check, Copy, Download } from 'lucide-react';
-import { useEffect, useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { send } from '../state/commands';
 import { Button, IconButton } from '../ui/button';
+import { useFlash } from '../ui/flash';
 
 /** Copy and Save, for one object or for all. Both give the real YAML, whatever is hidden on screen. */
 export function Export({ id, withSecrets }: { id?: string; withSecrets: boolean }): ReactNode {
-  const [done, setDone] = useState<'copy' | 'save'>();
-  useEffect(() => {
-    const timer = done && setTimeout(() => setDone(undefined), 1500);
-    return (): void => clearTimeout(timer);
-  }, [done]);
+  const [done, setDone] = useFlash<'copy' | 'save'>();
   const copy = {
     icon: done === 'copy' ? Check : Copy,
     onPress: (): void => send('kustomize.copy', { id }, () => setDone('copy')),

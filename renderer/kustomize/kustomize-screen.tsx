@@ -1,5 +1,9 @@
-import './kustomize.css';
-import './panes.css';
+import './code-view.css';
+import './diagnosis.css';
+import './outcome.css';
+import './row-list.css';
+import './source.css';
+import './start.css';
 import { Ban, CornerDownLeft } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useApp } from '../state/store';
@@ -44,7 +48,7 @@ function Body({ typed }: { typed: boolean }): ReactNode {
 export function KustomizeScreen(): ReactNode {
   const typed = useDraft().source.trim() !== '';
   return (
-    <div className="kustomize">
+    <div className="column inset">
       <SourceBar />
       {typed && <Anatomy />}
       <Body typed={typed} />

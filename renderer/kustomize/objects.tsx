@@ -1,13 +1,12 @@
-import { Equal, PackageOpen, SearchX } from 'lucide-react';
-import { useCallback, useMemo, useState, type HTMLAttributes, type ReactNode } from 'react';
+import { Equal, PackageOpen } from 'lucide-react';
+import { useCallback, useMemo, useRef, useState, type HTMLAttributes, type ReactNode } from 'react';
 import { useApp } from '../state/store';
-import { Button } from '../ui/button';
-import { SearchBox } from '../ui/fields';
+import { CutInMiddle } from '../ui/cut-text';
 import { countOf } from '../ui/format';
 import { Placeholder } from '../ui/placeholder';
-import { useSearchShortcut } from '../ui/search-shortcut';
+import { NothingMatches, ScreenSearch } from '../ui/search';
 import { Export } from './export';
-import { RowList } from './row-list';
+import { RowList, type RowListHandle } from './row-list';
 import { objectRows, type ObjectRow } from './rows';
 import { TextPane } from './text-pane';
 import { useAnswer } from './use-answer';
@@ -29,7 +28,7 @@ function drawRow(row: ObjectRow): HTMLAttributes<HTMLDivElement> {
     title: name,
     children: (
       <>
-        <span className="truncate">{name}</span>
+        <CutInMiddle text={name} />
         {namespace && <span className="count truncate">{namespace}</span>}
         {change && <span className={`badge change-${change}`}>{change}</span>}
       </>
@@ -47,7 +46,7 @@ export function Objects({ view, onView }: { view: ObjectsView; onView: (view: Ob
   const { objects, compared } = useApp((state) => state.preview);
   const { query, selectedId } = view;
   const [match, setMatch] = useState(0);
-  const search = useSearchShortcut();
+  const list = useRef<RowListHandle>(null);
   const wanted = query.trim();
   const found = useAnswer(
     useCallback(() => (wanted ? window.fairlead.invoke('kustomize.search', { query: wanted }) : undefined), [wanted]),
@@ -81,16 +80,16 @@ export function Objects({ view, onView }: { view: ObjectsView; onView: (view: Ob
   return (
     <div className="panes">
       <div className="list-pane">
-        <SearchBox
+        <ScreenSearch
           label="Search the YAML"
-          shortcut="/"
-          inputRef={search}
           value={query}
           onChange={searchFor}
+          onDown={() => list.current?.focus()}
           onSubmit={() => setMatch(match + 1)}
         />
         {object && (
           <RowList
+            ref={list}
             role="listbox"
             label="Objects"
             rows={rows}
@@ -119,11 +118,7 @@ export function Objects({ view, onView }: { view: ObjectsView; onView: (view: Ob
           />
         </div>
       ) : (
-        <Placeholder
-          icon={SearchX}
-          title="Nothing matches"
-          actions={<Button onPress={() => searchFor('')}>Clear search</Button>}
-        />
+        <NothingMatches onClear={() => searchFor('')} />
       )}
     </div>
   );

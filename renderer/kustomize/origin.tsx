@@ -3,9 +3,15 @@ import { Link } from 'react-aria-components';
 import type { TreeNode } from '../../shared/kustomize';
 import { shortFileName } from './file-name';
 
+/** A node, or else the root, and a line of its file to mark. */
+export interface Place {
+  id?: string;
+  line?: number;
+}
+
 interface Props {
   node: TreeNode;
-  onShow: (place: { id?: string; line: number }) => void;
+  onShow: (place: Place) => void;
 }
 
 /** Where a reference is written, as a link to that line. */

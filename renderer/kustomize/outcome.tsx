@@ -11,7 +11,8 @@ import { Corrections } from './corrections';
 import { Diagnosis } from './diagnosis';
 import { applyCorrection, repeat } from './draft';
 import { Objects, type ObjectsView } from './objects';
-import { References, type Place } from './references';
+import type { Place } from './origin';
+import { References } from './references';
 import { Warnings } from './warnings';
 
 type Ended = Extract<PreviewStatus, { phase: 'done' | 'failed' }>;
@@ -44,10 +45,10 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
   };
   return (
     <>
-      <Tabs className="outcome" selectedKey={tab} onSelectionChange={setTab}>
+      <Tabs className="column" selectedKey={tab} onSelectionChange={setTab}>
         <div className="outcome-bar">
           <TabList aria-label="Preview">
-            <Tab id="result">
+            <Tab id="result" data-landing={tab === 'result' || undefined}>
               {failed ? 'Diagnosis' : compared ? 'Changes' : 'Objects'}{' '}
               {!failed && (
                 <span className="count">
@@ -55,7 +56,7 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
                 </span>
               )}
             </Tab>
-            <Tab id="references" isDisabled={!root}>
+            <Tab id="references" data-landing={tab === 'references' || undefined} isDisabled={!root}>
               References <span className="count">{nodes.size.toLocaleString()}</span>
             </Tab>
           </TabList>
@@ -73,7 +74,7 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
             </Button>
           )}
         </div>
-        <TabPanel id="result">
+        <TabPanel id="result" className="column">
           {failed ? (
             <Diagnosis problem={status.problem} nodeId={status.nodeId} onShow={show} />
           ) : (
@@ -88,7 +89,7 @@ export function Outcome({ status }: { status: Ended }): ReactNode {
             </>
           )}
         </TabPanel>
-        <TabPanel id="references">
+        <TabPanel id="references" className="column">
           <References place={place} onShow={show} />
         </TabPanel>
       </Tabs>

@@ -2,22 +2,17 @@ import { TriangleAlert } from 'lucide-react';
 import { useMemo, type HTMLAttributes, type ReactNode } from 'react';
 import type { TreeNode } from '../../shared/kustomize';
 import { useApp } from '../state/store';
+import { CutAtStart } from '../ui/cut-text';
 import { Notice } from '../ui/notice';
 import { Status, ToneIcon, type Tone } from '../ui/status';
 import { Attempts } from './attempts';
 import { Corrections } from './corrections';
 import { shortFileName } from './file-name';
-import { Origin } from './origin';
+import { Origin, type Place } from './origin';
 import { RowList } from './row-list';
 import { treeRows, type TreeRow } from './rows';
 import { TextPane } from './text-pane';
 import { Warnings } from './warnings';
-
-/** A node, or else the root, and a line of its file to mark. */
-export interface Place {
-  id?: string;
-  line?: number;
-}
 
 const STATES: Record<TreeNode['state'], [Tone, string]> = {
   loading: ['pending', 'Not finished'],
@@ -39,9 +34,7 @@ function drawNode({ node, depth }: TreeRow): HTMLAttributes<HTMLDivElement> {
     children: (
       <>
         <ToneIcon tone={tone} />
-        <span className="mono truncate cut-start">
-          <bdi dir="ltr">{node.reference}</bdi>
-        </span>
+        <CutAtStart className="mono" text={node.reference} />
         {node.warnings.length > 0 && <ToneIcon tone="pending" icon={TriangleAlert} />}
         <span className="count">{node.state === 'ok' ? <span className="mono">{commit}</span> : word}</span>
       </>

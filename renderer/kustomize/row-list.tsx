@@ -1,12 +1,26 @@
-import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
-import { useEffect, useId, useRef, type HTMLAttributes, type KeyboardEvent, type ReactNode } from 'react';
-import { ROW_STEPS } from '../ui/row-steps';
+import { useVirtualizer } from '@tanstack/react-virtual';
+import {
+  useEffect,
+  useId,
+  useImperativeHandle,
+  useRef,
+  type HTMLAttributes,
+  type KeyboardEvent,
+  type ReactNode,
+  type Ref,
+} from 'react';
+import { ROW_STEPS, rowsInViewAnd } from '../ui/rows';
 
 const ROW_HEIGHT = 26;
+
+export interface RowListHandle {
+  focus(): void;
+}
 
 interface Props<Row> {
   role: 'listbox' | 'tree';
   label: string;
+  ref?: Ref<RowListHandle>;
   rows: Row[];
   selectedId: string;
   onSelect: (id: string) => void;
@@ -16,8 +30,9 @@ interface Props<Row> {
 
 /** Draws only the rows in view. It is one tab stop, and the arrow keys move the selection. */
 export function RowList<Row extends { id: string }>(props: Props<Row>): ReactNode {
-  const { role, label, rows, selectedId, onSelect, draw } = props;
+  const { role, label, ref, rows, selectedId, onSelect, draw } = props;
   const scroller = useRef<HTMLDivElement>(null);
+  useImperativeHandle(ref, () => ({ focus: (): void => scroller.current?.focus() }));
   const prefix = useId();
   const selected = rows.findIndex(({ id }) => id === selectedId);
   const virtualizer = useVirtualizer({
@@ -26,9 +41,7 @@ export function RowList<Row extends { id: string }>(props: Props<Row>): ReactNod
     estimateSize: () => ROW_HEIGHT,
     overscan: 12,
     scrollPaddingStart: ROW_HEIGHT,
-    // The selected row stays in the page, since aria-activedescendant names it.
-    rangeExtractor: (range) =>
-      [...new Set([...defaultRangeExtractor(range), Math.max(0, selected)])].toSorted((a, b) => a - b),
+    rangeExtractor: (range) => rowsInViewAnd(Math.max(0, selected), range),
   });
   useEffect(() => virtualizer.scrollToIndex(selected), [virtualizer, selected, rows]);
 
@@ -50,6 +63,7 @@ export function RowList<Row extends { id: string }>(props: Props<Row>): ReactNod
       aria-label={label}
       aria-activedescendant={`${prefix}${selected}`}
       tabIndex={0}
+      data-landing
       onKeyDown={onKeyDown}
     >
       <div style={{ height: virtualizer.getTotalSize() }}>

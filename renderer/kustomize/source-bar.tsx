@@ -1,9 +1,10 @@
 import { FolderOpen, History, House, Link } from 'lucide-react';
-import type { FormEvent, ReactNode } from 'react';
+import { useRef, type ReactNode } from 'react';
 import { Input, Menu, MenuItem, MenuTrigger, Popover, Radio, RadioGroup, SearchField } from 'react-aria-components';
 import type { FetchMode } from '../../shared/kustomize';
 import { useApp } from '../state/store';
 import { Button, IconButton } from '../ui/button';
+import { Form } from '../ui/form';
 import { chooseFolder, editDraft, preview, useDraft } from './draft';
 
 const MODES: { id: FetchMode; label: string }[] = [
@@ -17,10 +18,10 @@ function RecentMenu(): ReactNode {
   return (
     <MenuTrigger>
       <IconButton icon={History} label="Recent sources" isDisabled={recent.length === 0} />
-      <Popover className="popover recent-menu" placement="bottom" offset={4}>
+      <Popover className="popover menu recent-menu" placement="bottom" offset={4}>
         <Menu>
           {recent.map((source) => (
-            <MenuItem key={source} className="mono" onAction={() => preview(source)}>
+            <MenuItem key={source} className="choice mono" onAction={() => preview(source)}>
               {source}
             </MenuItem>
           ))}
@@ -33,13 +34,17 @@ function RecentMenu(): ReactNode {
 export function SourceBar(): ReactNode {
   const { source, mode } = useDraft();
   const empty = source.trim() === '';
-  const submit = (event?: FormEvent): void => {
-    event?.preventDefault();
+  const submit = (): void => {
     if (!empty) preview(source, mode);
   };
+  const input = useRef<HTMLInputElement>(null);
+  const startOver = (): void => {
+    editDraft({ source: '' });
+    input.current?.focus();
+  };
   return (
-    <form className="toolbar source-bar" onSubmit={submit}>
-      <IconButton icon={House} label="Start over" isDisabled={empty} onPress={() => editDraft({ source: '' })} />
+    <Form className="toolbar" onSubmit={submit}>
+      <IconButton icon={House} label="Start over" isDisabled={empty} onPress={startOver} />
       <SearchField
         className="search"
         aria-label="URL or folder"
@@ -48,7 +53,7 @@ export function SourceBar(): ReactNode {
         autoFocus={empty}
       >
         <Link aria-hidden />
-        <Input className="mono" placeholder="A git URL, a file URL or a folder" spellCheck={false} />
+        <Input ref={input} className="mono" placeholder="A git URL, a file URL or a folder" spellCheck={false} />
       </SearchField>
       <RecentMenu />
       <IconButton icon={FolderOpen} label="Choose a folder" onPress={chooseFolder} />
@@ -68,6 +73,6 @@ export function SourceBar(): ReactNode {
       <Button type="submit" variant="primary" isDisabled={empty}>
         Preview
       </Button>
-    </form>
+    </Form>
   );
 }

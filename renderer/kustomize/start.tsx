@@ -5,6 +5,7 @@ import type { ExampleName } from '../../shared/ipc';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { IconButton } from '../ui/button';
+import { CutInMiddle } from '../ui/cut-text';
 import { Placeholder } from '../ui/placeholder';
 import { preview, previewExample } from './draft';
 
@@ -25,9 +26,9 @@ function Recent(): ReactNode {
       <ul>
         {recent.map((source) => (
           <li key={source}>
-            <AriaButton className="start-row" onPress={() => preview(source)}>
-              <span className="mono truncate" title={source}>
-                {source}
+            <AriaButton className="start-row" aria-label={source} data-landing onPress={() => preview(source)}>
+              <span className="start-source mono" title={source}>
+                <CutInMiddle text={source} kept={28} />
               </span>
             </AriaButton>
             <IconButton

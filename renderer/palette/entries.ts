@@ -1,13 +1,13 @@
-import { Copy, Play, Plug, Square, type LucideIcon } from 'lucide-react';
+import { CirclePlay, CircleStop, Copy, Plug, type LucideIcon } from 'lucide-react';
 import type { Resource } from '../../shared/cluster';
 import { TARGET_KINDS, type ForwardSpec, type ForwardState } from '../../shared/forward';
 import type { SavedState } from '../../shared/saved';
 import { KIND_LABELS } from '../forwards/catalog-rows';
 import { findForwarded, localAddress, PHASES, specFor } from '../forwards/forward-facts';
 import { send } from '../state/commands';
+import { tell } from '../state/outcome';
 import { useApp } from '../state/store';
 import { contextLabel, countOf } from '../ui/format';
-import { tell } from './palette-state';
 import { searchable, type Searchable } from './search';
 
 /** One row of the palette, read as "verb title". */
@@ -79,15 +79,15 @@ export function savedEntries({ groups, forwards }: SavedState): Entry[] {
     const start = (): void => send('saved.startGroup', { id }, () => tell({ kind: 'group', id, name }));
     const stop = (): void => send('saved.stopGroup', { id }, () => tell({ kind: 'done', text: `Stopped ${name}.` }));
     return [
-      ...(running < members.length ? [entry('Start', Play, start)] : []),
-      ...(running > 0 ? [entry('Stop', Square, stop)] : []),
+      ...(running < members.length ? [entry('Start', CirclePlay, start)] : []),
+      ...(running > 0 ? [entry('Stop', CircleStop, stop)] : []),
     ];
   });
   const stopped = forwards
     .filter(({ runningId }) => runningId === undefined)
     .map(({ id, name, spec }) => ({
       id: `saved/${id}`,
-      icon: Play,
+      icon: CirclePlay,
       verb: 'Start',
       title: name,
       detail: `Saved · ${placeOf(spec)}`,
@@ -125,7 +125,7 @@ export function runningEntries(forwards: Iterable<ForwardState>, saved: SavedSta
       })),
       {
         id: `stop/${id}`,
-        icon: Square,
+        icon: CircleStop,
         verb: 'Stop',
         title,
         detail: `${PHASES[status.phase].word} · ${placeOf(spec)}`,

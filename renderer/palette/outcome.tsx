@@ -3,12 +3,12 @@ import { useEffect, useState, type ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { AppState } from '../../shared/app-state';
 import { localAddress, PHASES } from '../forwards/forward-facts';
+import { tell, useOutcome, type Outcome } from '../state/outcome';
 import { useApp } from '../state/store';
 import { IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
 import { countOf } from '../ui/format';
 import { ToneIcon, type Tone } from '../ui/status';
-import { tell, usePalette, type Outcome } from './palette-state';
 
 const SHOWN_MS = 8000;
 
@@ -16,6 +16,8 @@ interface Report {
   tone: Tone;
   text: string;
   address?: string;
+  /** Follows the address. */
+  trouble?: string;
 }
 
 function reportOf(outcome: Outcome, { forwards, saved }: AppState): Report | undefined {
@@ -36,7 +38,8 @@ function reportOf(outcome: Outcome, { forwards, saved }: AppState): Report | und
     return { tone, text: `${name}: ${active} of ${countOf(ids.length, 'forward')} active.${reason}` };
   }
   const address = worst.ports.map(localAddress).join(', ');
-  return { tone, address, text: tone === 'good' ? `Forwarding ${name} on` : `${name}: ${word}.${reason}` };
+  if (tone === 'good') return { tone, address, text: `Forwarding ${name} on` };
+  return { tone, address, text: address ? `${name} on` : name, trouble: `: ${word}.${reason}` };
 }
 
 function Toast({ outcome }: { outcome: Outcome }): ReactNode {
@@ -46,7 +49,7 @@ function Toast({ outcome }: { outcome: Outcome }): ReactNode {
   const fades = !held && (!report || report.tone === 'good');
   useEffect(() => {
     const timer = fades
-      ? setTimeout(() => usePalette.getState().outcome === outcome && tell(undefined), SHOWN_MS)
+      ? setTimeout(() => useOutcome.getState().outcome === outcome && tell(undefined), SHOWN_MS)
       : undefined;
     return (): void => clearTimeout(timer);
   }, [fades, outcome]);
@@ -61,7 +64,14 @@ function Toast({ outcome }: { outcome: Outcome }): ReactNode {
     >
       <ToneIcon tone={report.tone} />
       <p className="selectable">
-        {report.text} {report.address && <code>{report.address}</code>}
+        {report.text}
+        {report.address && (
+          <>
+            {' '}
+            <code>{report.address}</code>
+          </>
+        )}
+        {report.trouble}
       </p>
       {report.address && <CopyButton text={report.address} />}
       <IconButton icon={X} label="Dismiss" onPress={() => tell(undefined)} />
@@ -69,9 +79,9 @@ function Toast({ outcome }: { outcome: Outcome }): ReactNode {
   );
 }
 
-/** Says what came of the palette's last command, on whichever screen is open. */
+/** Says what came of the last command, on whichever screen is open. */
 export function PaletteOutcome(): ReactNode {
-  const outcome = usePalette((state) => state.outcome);
+  const outcome = useOutcome((state) => state.outcome);
   return (
     <div role="group" aria-label="Last command" aria-live="polite">
       {outcome && <Toast outcome={outcome} />}

@@ -3,6 +3,7 @@ import { Search } from 'lucide-react';
 import { useEffect, useId, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
 import { useApp } from '../state/store';
+import { CutInMiddle } from '../ui/cut-text';
 import { contextLabel } from '../ui/format';
 import { portEntries, runningEntries, savedEntries, type Entry } from './entries';
 import { closePalette, usePalette } from './palette-state';
@@ -18,8 +19,9 @@ function useEntries(commands: Entry[]): Entry[] {
   const forwards = useApp((state) => state.forwards);
   const saved = useApp((state) => state.saved);
   const ports = useMemo(() => (context ? portEntries(context, resources.values()) : []), [context, resources]);
+  // Commands come first, so that Enter with nothing typed neither starts nor stops a forward.
   return useMemo(
-    () => [...savedEntries(saved), ...runningEntries(forwards.values(), saved), ...commands, ...ports],
+    () => [...commands, ...savedEntries(saved), ...runningEntries(forwards.values(), saved), ...ports],
     [saved, forwards, commands, ports],
   );
 }
@@ -87,14 +89,15 @@ function Finder({ commands }: { commands: Entry[] }): ReactNode {
             key={entry.id}
             id={`${listId}-${index}`}
             role="option"
+            aria-label={`${entry.verb} ${entry.title}, ${entry.detail}`}
             aria-selected={entry === active}
             onMouseMove={() => setChosenId(entry.id)}
             onMouseDown={(event) => event.preventDefault()}
             onClick={() => run(entry)}
           >
             <entry.icon aria-hidden />
-            <span className="truncate">
-              {entry.verb} <strong>{entry.title}</strong>
+            <span className="palette-title">
+              {entry.verb} <CutInMiddle text={entry.title} kept={11} />
             </span>{' '}
             <span className="palette-detail truncate">{entry.detail}</span>
           </div>

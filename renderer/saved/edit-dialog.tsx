@@ -4,12 +4,10 @@ import { ExposureConsent } from '../forwards/exposure-consent';
 import { HttpsFields } from '../forwards/https-fields';
 import { exposedAddresses } from '../forwards/options';
 import { useApp } from '../state/store';
-import { Button } from '../ui/button';
 import { Checkbox } from '../ui/checkbox';
 import { Field } from '../ui/fields';
-import { Form } from '../ui/form';
+import { Form, FormActions } from '../ui/form';
 import { Modal } from '../ui/modal';
-import { Notice } from '../ui/notice';
 import { parseEdit, textOf, type EditErrors, type EditText } from './edit-form';
 import { edit, useEditing } from './editing';
 import { openGroup } from './group-section';
@@ -56,7 +54,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
   };
 
   return (
-    <Form className="form saved-form" onSubmit={submit}>
+    <Form className="form edit-form" onSubmit={submit}>
       <div className="form-columns">
         <Field {...bind('name')} label="Name" name="name" maxLength={MAX_NAME_LENGTH} autoFocus />
         <GroupField value={groupName} onPick={setGroupName} />
@@ -74,13 +72,7 @@ function EditForm({ saved }: { saved: SavedState['forwards'][number] }): ReactNo
       <Checkbox checked={startAtLaunch} onChange={setStartAtLaunch}>
         Start when Fairlead opens
       </Checkbox>
-      {refusal && <Notice tone="bad">{refusal}</Notice>}
-      <div className="actions">
-        <Button onPress={close}>Cancel</Button>
-        <Button variant="primary" type="submit" isDisabled={blocked}>
-          Save
-        </Button>
-      </div>
+      <FormActions submit="Save" blocked={blocked} refusal={refusal} onCancel={close} />
     </Form>
   );
 }

@@ -9,7 +9,7 @@ import { Button, IconButton } from '../ui/button';
 import { contextLabel, countOf } from '../ui/format';
 import { MoreMenu } from '../ui/menu';
 import { Status } from '../ui/status';
-import { rename, useEditing } from './editing';
+import { remove, rename, useEditing } from './editing';
 import { NameInput } from './name-input';
 import { healthOf, type Entry } from './sections';
 
@@ -39,7 +39,7 @@ export function GroupSection({ group: { id, name }, entries }: { group: Group; e
   const start = (): void => send('saved.startGroup', { id });
   return (
     <div className="group" role="group" aria-label={name}>
-      <div className="forward group-header" data-row>
+      <div className="forward group-header" data-row={id}>
         <IconButton
           icon={open ? ChevronDown : ChevronRight}
           label={open ? 'Hide its forwards' : 'Show its forwards'}
@@ -82,7 +82,7 @@ export function GroupSection({ group: { id, name }, entries }: { group: Group; e
             actions={[
               { label: 'Rename', icon: TextCursorInput, run: () => rename(id) },
               { label: 'Export…', icon: FileUp, run: () => send('saved.exportGroup', { id }) },
-              { label: 'Delete group', icon: Trash2, run: () => send('saved.removeGroup', { id }) },
+              { label: 'Delete group', icon: Trash2, run: () => remove('saved.removeGroup', id) },
             ]}
           />
         </div>

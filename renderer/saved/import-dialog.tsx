@@ -98,7 +98,7 @@ export function ImportDialog(): ReactNode {
   if (!open) return null;
   return (
     <Modal title="Import forwards" wide onClose={close}>
-      <FileDrop className="form saved-form" hint={DROP_HINT} onDrop={importDropped}>
+      <FileDrop className="form import-form" hint={DROP_HINT} onDrop={importDropped}>
         {error && <Notice tone="bad">{error}</Notice>}
         {planned ? (
           <ImportReview

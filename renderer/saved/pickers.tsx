@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import { useApp } from '../state/store';
 import { contextLabel, fullContextLabel } from '../ui/format';
-import { Picker } from '../ui/picker';
+import { PickerField } from '../ui/picker';
 
 interface Props {
   /** Empty for none. */
@@ -20,23 +20,16 @@ export function useContextNames(): string[] {
 export function ContextField({ label = 'Context', value, onPick }: Props & { label?: string }): ReactNode {
   const names = useContextNames();
   return (
-    <div className="field">
-      <span className="field-label truncate" title={label}>
-        {label}
-      </span>
-      <Picker
-        label={label}
-        searchLabel="Find a context"
-        icon={Server}
-        value={value ? contextLabel(value) : 'Choose a context'}
-        choices={names.map((name) => ({ id: name, label: fullContextLabel(name) }))}
-        currentId={value}
-        onPick={onPick}
-      />
-      {value && !names.includes(value) && (
-        <span slot="description">Not in your kubeconfig, so it cannot start yet.</span>
-      )}
-    </div>
+    <PickerField
+      label={label}
+      searchLabel="Find a context"
+      icon={Server}
+      value={value ? contextLabel(value) : 'Choose a context'}
+      choices={names.map((name) => ({ id: name, label: fullContextLabel(name) }))}
+      currentId={value}
+      hint={value && !names.includes(value) ? 'Not in your kubeconfig, so it cannot start yet.' : undefined}
+      onPick={onPick}
+    />
   );
 }
 
@@ -48,19 +41,16 @@ export function GroupField({ value, onPick }: Props): ReactNode {
   const groups = useApp((state) => state.saved.groups);
   const names = [...new Set(['', ...groups.map(({ name }) => name), value])];
   return (
-    <div className="field">
-      <span className="field-label">Group</span>
-      <Picker
-        label="Group"
-        searchLabel="Find or name a group"
-        icon={Folder}
-        value={value || 'No group'}
-        choices={names.map((name) => ({ id: MARK + name, label: name || 'No group' }))}
-        currentId={MARK + value}
-        typedChoice={(text) => (text ? { id: MARK + text, label: `New group "${text}"` } : undefined)}
-        footnote="Type a name to make a new group."
-        onPick={(id) => onPick(id.slice(MARK.length))}
-      />
-    </div>
+    <PickerField
+      label="Group"
+      searchLabel="Find or name a group"
+      icon={Folder}
+      value={value || 'No group'}
+      choices={names.map((name) => ({ id: MARK + name, label: name || 'No group' }))}
+      currentId={MARK + value}
+      typedChoice={(text) => (text ? { id: MARK + text, label: `New group "${text}"` } : undefined)}
+      footnote="Type a name to make a new group."
+      onPick={(id) => onPick(id.slice(MARK.length))}
+    />
   );
 }

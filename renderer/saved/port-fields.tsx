@@ -16,7 +16,12 @@ export function PortFields({ ports, errors, onChange }: Props): ReactNode {
     const set = (change: Partial<PortText>): void => onChange(ports.with(index, { ...port, ...change }));
     const actions =
       index === 0 ? (
-        <IconButton icon={Plus} label="Add a port" onPress={() => onChange([...ports, { remote: '', local: '' }])} />
+        <IconButton
+          icon={Plus}
+          label="Add a port"
+          data-landing
+          onPress={() => onChange([...ports, { remote: '', local: '' }])}
+        />
       ) : (
         <IconButton icon={X} label={`Remove port${suffix}`} onPress={() => onChange(ports.toSpliced(index, 1))} />
       );

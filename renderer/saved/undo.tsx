@@ -4,20 +4,19 @@ import { create } from 'zustand';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { Button, IconButton } from '../ui/button';
+import { useEditing } from './editing';
 
 const useDismissed = create<{ at?: number }>(() => ({}));
 
-export function UndoDelete({ onDismiss }: { onDismiss: () => void }): ReactNode {
+export function UndoDelete(): ReactNode {
   const deleted = useApp((state) => state.saved.deleted);
   const dismissed = useDismissed();
   // Only a deletion made while this is in view takes the focus.
   const [earlier] = useState(deleted?.at);
-  const dismiss = (at: number): void => {
-    onDismiss();
-    useDismissed.setState({ at });
-  };
+  // It stands for the deleted row, so that the focus goes there after Undo.
+  const row = useEditing((state) => state.deletedId);
   return (
-    <span className="undo" role="status">
+    <span className="undo" role="status" data-row={row}>
       {deleted && deleted.at !== dismissed.at && (
         <>
           <span className="truncate">Deleted {deleted.what}.</span>
@@ -30,7 +29,7 @@ export function UndoDelete({ onDismiss }: { onDismiss: () => void }): ReactNode 
           >
             Undo
           </Button>
-          <IconButton icon={X} label="Dismiss" onPress={() => dismiss(deleted.at)} />
+          <IconButton icon={X} label="Dismiss" onPress={() => useDismissed.setState({ at: deleted.at })} />
         </>
       )}
     </span>

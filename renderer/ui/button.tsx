@@ -1,11 +1,10 @@
 import type { LucideIcon } from 'lucide-react';
-import type { ReactNode, Ref } from 'react';
+import type { ReactNode } from 'react';
 import { Button as AriaButton, Tooltip, TooltipTrigger, type ButtonProps } from 'react-aria-components';
 
 interface Props extends Omit<ButtonProps, 'children' | 'className'> {
   variant?: 'plain' | 'primary' | 'quiet';
   icon?: LucideIcon;
-  ref?: Ref<HTMLButtonElement>;
   children: ReactNode;
 }
 

@@ -1,14 +1,11 @@
 import { Check, Copy } from 'lucide-react';
-import { useEffect, useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { send } from '../state/commands';
 import { IconButton } from './button';
+import { useFlash } from './flash';
 
 export function CopyButton({ text, what = text }: { text: string; what?: string }): ReactNode {
-  const [copied, setCopied] = useState(false);
-  useEffect(() => {
-    const timer = copied ? setTimeout(() => setCopied(false), 1500) : undefined;
-    return (): void => clearTimeout(timer);
-  }, [copied]);
+  const [copied, setCopied] = useFlash<true>();
   return (
     <IconButton
       icon={copied ? Check : Copy}

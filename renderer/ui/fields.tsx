@@ -1,32 +1,5 @@
-import { Search } from 'lucide-react';
-import type { ReactNode, Ref } from 'react';
-import {
-  FieldError,
-  Input,
-  Label,
-  SearchField,
-  Text,
-  TextField,
-  type SearchFieldProps,
-  type TextFieldProps,
-} from 'react-aria-components';
-
-interface SearchProps extends SearchFieldProps {
-  label: string;
-  /** The key that focuses the field. */
-  shortcut?: string;
-  inputRef?: Ref<HTMLInputElement>;
-}
-
-export function SearchBox({ label, shortcut, inputRef, ...props }: SearchProps): ReactNode {
-  return (
-    <SearchField {...props} aria-label={label} className="search">
-      <Search aria-hidden />
-      <Input ref={inputRef} placeholder={label} aria-keyshortcuts={shortcut} />
-      {shortcut && <kbd aria-hidden>{shortcut}</kbd>}
-    </SearchField>
-  );
-}
+import { useState, type ReactNode } from 'react';
+import { FieldError, Input, Label, Text, TextField, type TextFieldProps } from 'react-aria-components';
 
 interface FieldProps extends TextFieldProps {
   label: string;
@@ -49,4 +22,29 @@ export function Field({ label, hint, placeholder, error, actions, ...props }: Fi
       <FieldError>{error}</FieldError>
     </TextField>
   );
+}
+
+interface Fields<Name extends string> {
+  text: Record<Name, string>;
+  /** The props of that name's `Field`. Typing in it clears its error. */
+  bind: (name: Name) => Pick<FieldProps, 'value' | 'error' | 'onChange'>;
+  setErrors: (errors: Partial<Record<Name, string>>) => void;
+}
+
+/** A form's text as typed, and what is wrong with it. */
+export function useFields<Name extends string>(initial: Record<Name, string>): Fields<Name> {
+  const [text, setText] = useState(initial);
+  const [errors, setErrors] = useState<Partial<Record<Name, string>>>({});
+  return {
+    text,
+    setErrors,
+    bind: (name) => ({
+      value: text[name],
+      error: errors[name],
+      onChange(value): void {
+        setText({ ...text, [name]: value });
+        setErrors({ ...errors, [name]: undefined });
+      },
+    }),
+  };
 }

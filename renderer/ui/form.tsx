@@ -1,4 +1,6 @@
 import type { ReactNode } from 'react';
+import { Button } from './button';
+import { Notice } from './notice';
 
 interface Props {
   className?: string;
@@ -6,17 +8,47 @@ interface Props {
   children: ReactNode;
 }
 
-/** A form that the page handles itself, in place of the browser's navigation. */
+/** A form that the page handles itself. If it is refused, the focus goes to the first field at fault. */
 export function Form({ className, onSubmit, children }: Props): ReactNode {
+  const submit = async (form: HTMLFormElement): Promise<void> => {
+    await onSubmit();
+    requestAnimationFrame(() => form.querySelector<HTMLElement>('[aria-invalid=true]')?.focus());
+  };
   return (
     <form
       className={className}
       onSubmit={(event) => {
         event.preventDefault();
-        void onSubmit();
+        void submit(event.currentTarget);
       }}
     >
       {children}
     </form>
+  );
+}
+
+interface ActionsProps {
+  /** The words on the button that submits. */
+  submit: string;
+  blocked?: boolean;
+  /** Why the last try failed. It stands with the buttons, which are always in view. */
+  refusal?: string;
+  onCancel: () => void;
+  /** Buttons that stand apart, at the start. */
+  children?: ReactNode;
+}
+
+/** The foot of a dialog's form. */
+export function FormActions({ submit, blocked, refusal, onCancel, children }: ActionsProps): ReactNode {
+  return (
+    <div className="actions">
+      {refusal && <Notice tone="bad">{refusal}</Notice>}
+      {children}
+      <span className="spacer" />
+      <Button onPress={onCancel}>Cancel</Button>
+      <Button variant="primary" type="submit" isDisabled={blocked}>
+        {submit}
+      </Button>
+    </div>
   );
 }

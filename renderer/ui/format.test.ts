@@ -22,7 +22,9 @@ test.each([
   expect(formatSpan(ms)).toBe(text);
 });
 
-test("an EKS context starts with its cluster's name, and others stay as they are", () => {
+test("an EKS or GKE context starts with its cluster's name, and others stay as they are", () => {
   expect(contextLabel('arn:aws:eks:eu-west-1:123456789012:cluster/shop')).toBe('shop (eu-west-1, 123456789012)');
+  expect(contextLabel('gke_acme-prod_europe-west1-b_shop')).toBe('shop (europe-west1-b, acme-prod)');
+  expect(contextLabel('gke_shop')).toBe('gke_shop');
   expect(contextLabel('admin@cluster/shop')).toBe('admin@cluster/shop');
 });

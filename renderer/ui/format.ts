@@ -34,8 +34,16 @@ export function formatSpan(ms: number): string {
 export const fullContextLabel = (context: string): string => (context === DEMO_CONTEXT ? 'Demo cluster' : context);
 
 const EKS_ARN = /^arn:aws[\w-]*:eks:([\w-]+):(\d+):cluster\/(.+)$/;
+const GKE_NAME = /^gke_([^_]+)_([^_]+)_([^_]+)$/;
 
-/** An EKS context ends with the cluster's name, which a narrow column would cut off, so that comes first. */
-export const contextLabel = (context: string): string => fullContextLabel(context).replace(EKS_ARN, '$3 ($1, $2)');
+/** An EKS or GKE context ends with the cluster's name, which a narrow column would cut off, so that comes first. */
+export const contextLabel = (context: string): string =>
+  fullContextLabel(context).replace(EKS_ARN, '$3 ($1, $2)').replace(GKE_NAME, '$3 ($2, $1)');
 
-export const formatTook = (ms: number): string => (ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
+export const placeLabel = ({ context, namespace }: { context: string; namespace: string }): string =>
+  `${contextLabel(context)} / ${namespace}`;
+
+export function formatTook(ms: number): string {
+  if (ms < 1) return '<1 ms';
+  return ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
+}

@@ -20,7 +20,7 @@ export function MoreMenu({ label, actions }: { label: string; actions: MenuActio
   };
   return (
     <MenuTrigger>
-      <Button ref={trigger} aria-label={label} className="button quiet icon-only">
+      <Button ref={trigger} aria-label={label} className="button quiet icon-only" data-landing>
         <Ellipsis aria-hidden />
       </Button>
       <Popover className="popover menu" placement="bottom end" offset={4}>

@@ -11,7 +11,7 @@ interface Props {
 export function Modal({ title, wide, onClose, children }: Props): ReactNode {
   return (
     <ModalOverlay className="backdrop" isOpen isDismissable onOpenChange={onClose}>
-      <AriaModal className={wide ? 'modal wide' : 'modal'}>
+      <AriaModal className={`modal inset ${wide ? 'wide' : ''}`}>
         <Dialog>
           <Heading slot="title">{title}</Heading>
           {children}

@@ -10,7 +10,7 @@ import {
   Popover,
   Text,
 } from 'react-aria-components';
-import { SearchBox } from './fields';
+import { SearchBox } from './search';
 
 export interface Choice {
   id: string;
@@ -66,8 +66,14 @@ function ChoiceList({ label, searchLabel, choices, currentId, typedChoice, footn
   );
 }
 
+interface Props extends ListProps {
+  icon: LucideIcon;
+  value: string;
+  autoFocus?: boolean;
+}
+
 /** A button that shows the current choice and opens a searchable list of the others. */
-export function Picker({ icon: Icon, value, ...list }: ListProps & { icon: LucideIcon; value: string }): ReactNode {
+export function Picker({ icon: Icon, value, autoFocus, ...list }: Props): ReactNode {
   const [open, setOpen] = useState(false);
   const pick = (id: string): void => {
     setOpen(false);
@@ -75,7 +81,7 @@ export function Picker({ icon: Icon, value, ...list }: ListProps & { icon: Lucid
   };
   return (
     <DialogTrigger isOpen={open} onOpenChange={setOpen}>
-      <Button className="button picker-button" aria-label={`${list.label}: ${value}`}>
+      <Button className="button picker-button" aria-label={`${list.label}: ${value}`} autoFocus={autoFocus}>
         <Icon aria-hidden />
         <span className="truncate">{value}</span>
         <ChevronDown aria-hidden />
@@ -86,5 +92,18 @@ export function Picker({ icon: Icon, value, ...list }: ListProps & { icon: Lucid
         </Dialog>
       </Popover>
     </DialogTrigger>
+  );
+}
+
+/** A picker in a form, under its label. */
+export function PickerField({ hint, ...picker }: Props & { hint?: string }): ReactNode {
+  return (
+    <div className="field">
+      <span className="field-label" aria-hidden>
+        {picker.label}
+      </span>
+      <Picker {...picker} />
+      {hint && <span slot="description">{hint}</span>}
+    </div>
   );
 }

@@ -15,7 +15,9 @@ export function Placeholder({ tone = 'neutral', icon, title, actions, children }
   return (
     <div className="placeholder" role={tone === 'bad' ? 'alert' : 'status'}>
       <ToneIcon tone={tone} icon={icon} />
-      <h2>{title}</h2>
+      <h2 tabIndex={-1} data-landing>
+        {title}
+      </h2>
       {children}
       {actions && <div className="actions">{actions}</div>}
     </div>

@@ -1,4 +1,4 @@
-import { CircleAlert, CircleCheck, Dot, Clock, LoaderCircle, type LucideIcon } from 'lucide-react';
+import { Circle, CircleAlert, CircleCheck, Clock, LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 
 export type Tone = 'good' | 'pending' | 'bad' | 'neutral' | 'busy';
@@ -7,7 +7,7 @@ const ICONS: Record<Tone, LucideIcon> = {
   good: CircleCheck,
   pending: Clock,
   bad: CircleAlert,
-  neutral: Dot,
+  neutral: Circle,
   busy: LoaderCircle,
 };
 
