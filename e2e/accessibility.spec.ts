@@ -25,3 +25,16 @@ test('the Forwards screen, its pickers and its options pass axe', async ({ app }
   await app.fillOptions('service api', { 'Listen on': '0.0.0.0' });
   await expectAccessible(app.page);
 });
+
+test('a cluster that forbids every kind says what to try, and passes axe', async ({ cluster, launch }) => {
+  cluster.rules.deny.push({ verb: '*', resource: '*' });
+  const app = await launch({ clusters: [cluster] });
+  await expect(app.page.getByRole('alert')).toContainText('If your rights are in one namespace');
+  await expect(app.page.getByRole('complementary')).toContainText('No access');
+  await expectAccessible(app.page);
+
+  cluster.rules.deny.splice(0, 1, { verb: '*', resource: 'pods' });
+  await app.button('Retry now').click();
+  await expect(app.page.getByRole('note')).toContainText('Not listed: Pods');
+  await expectAccessible(app.page);
+});

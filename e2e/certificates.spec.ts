@@ -104,7 +104,7 @@ test('a dropped, encrypted pair asks for its passphrase, and no secret is shown 
   const app = await launch();
   const certs = certificatesOf(app);
   await certs.tab.click();
-  const drop = await certs.drag(await writePair(path.join(home, 'shop'), { ...plain, key: key.toString() }));
+  const drop = await app.drag(...(await writePair(path.join(home, 'shop'), { ...plain, key: key.toString() })));
   await expect(app.page.getByText('Drop certificates, keys or folders')).toBeVisible();
   await drop();
   await expect(certs.state).toHaveText('Locked');
@@ -161,7 +161,7 @@ test('the options serve a forward as HTTPS, which can then be an endpoint', asyn
   await app.page.getByLabel('Serve as HTTPS').check();
   await app.button('Forward').click();
   await expect(app.page.getByText('Choose the certificate to serve.')).toBeVisible();
-  await certs.willPick([files[0]]);
+  await app.willPick(files[0]);
   await app.button('Browse: Certificate').click();
   await expect(app.page.getByLabel('Certificate', { exact: true })).toHaveValue(files[0]);
   await app.page.getByLabel('Key', { exact: true }).fill('shop/tls.key');

@@ -1,7 +1,8 @@
 import { website } from '../electron/demo/samples/apps';
+import { expectAccessible } from './testing/axe';
 import { expect, test } from './testing/fixtures';
 import { freePort, holdPort, isListening, podNameAt } from './testing/net';
-import { choose, clipboardOf } from './testing/saved';
+import { choose } from './testing/saved';
 
 const WEB = 'service web port 80';
 
@@ -16,12 +17,12 @@ test('one click reaches the pod, and Stop frees the port', async ({ app }) => {
   await expect(row.getByRole('img', { name: /^Traffic in the last 30 s: up to [1-9]/ })).toBeVisible();
 
   await app.button(`Copy localhost:${port}`).click();
-  await expect.poll(() => clipboardOf(app)).toBe(`localhost:${port}`);
+  await expect.poll(() => app.clipboard()).toBe(`localhost:${port}`);
   await app.button('Open in browser').click();
   await expect.poll(links).toEqual([`http://localhost:${port}/`]);
 
   await choose(app, WEB, 'Copy as kubectl command');
-  await expect.poll(() => clipboardOf(app)).toContain(`--context staging -n default service/web ${port}:80`);
+  await expect.poll(() => app.clipboard()).toContain(`--context staging -n default service/web ${port}:80`);
 
   await app.forward('service api port 80');
   await row.getByRole('button', { name: 'Stop' }).press('Enter');
@@ -113,4 +114,5 @@ test('a forward that loses its cluster says why, and when it will try again', as
   await expect(app.row(WEB).getByRole('status')).toHaveText('Reconnecting');
   await expect(app.row(WEB)).toContainText(/Next try in \d+ s/);
   await expect(app.page.getByRole('alert')).toContainText('This list may be out of date');
+  await expectAccessible(app.page);
 });

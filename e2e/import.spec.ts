@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expectAccessible } from './testing/axe';
 import { expect, test } from './testing/fixtures';
 import { freePort, isListening, podNameAt } from './testing/net';
-import { answerDialogs, choose, dropFile, group, groupHealth, pickIn, reviewText } from './testing/saved';
+import { choose, group, groupHealth, pickIn, reviewText } from './testing/saved';
 
 test('pasted commands are reviewed, added stopped, exported and imported again', async ({ app, home }) => {
   const [web, api] = [await freePort(), await freePort()];
@@ -22,7 +22,7 @@ test('pasted commands are reviewed, added stopped, exported and imported again',
   await expect(groupHealth(app, 'Shop')).toHaveText('Stopped');
 
   const file = path.join(home, 'shop.json');
-  await answerDialogs(app, file);
+  await app.willPick(file);
   await choose(app, 'group Shop', 'Export…');
   await expect.poll(() => existsSync(file)).toBe(true);
   await choose(app, 'group Shop', 'Delete group');
@@ -37,7 +37,7 @@ test('pasted commands are reviewed, added stopped, exported and imported again',
   await expect(groupHealth(app, 'Shop')).toHaveText('2/2 active');
   expect(await podNameAt(web)).toMatch(/^web-/);
 
-  await dropFile(app, file);
+  await app.drop(file);
   await expect(app.button('Nothing to add')).toBeDisabled();
   await expect(app.page.getByRole('list', { name: 'Skipped' }).getByRole('listitem')).toHaveCount(2);
 });
@@ -74,7 +74,7 @@ test("kftray's and Kube Forwarder's exports are imported, without their kubeconf
   const answer = await app.page.evaluate(`window.fairlead.invoke('saved.planImport', ${JSON.stringify({ file })})`);
   expect(JSON.stringify(answer)).toContain('Old API');
   expect(JSON.stringify(answer)).not.toContain(secret);
-  await dropFile(app, file);
+  await app.drop(file);
   await expect(app.page.getByRole('dialog').getByRole('note')).toContainText('kubeconfig');
   await pickIn(app, 'Context, where none is named', 'staging');
   await expect(app.button('Add 1 forward')).toBeDisabled();

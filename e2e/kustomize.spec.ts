@@ -116,13 +116,11 @@ test('Secret values stay out of the page until asked for, and Copy and Save have
   await expect(screen.text('Secret database')).toContainText('password:');
 
   const saved = path.join(home, 'saved.yaml');
-  await app.electron.evaluate(({ dialog }, filePath) => {
-    dialog.showSaveDialog = async () => ({ canceled: false, filePath });
-  }, saved);
+  await app.willPick(saved);
   await app.button('Save all…').click();
   await expect.poll(() => readFile(saved, 'utf8').catch(() => '')).toContain(value);
   await app.button('Copy all').click();
-  const copied = () => app.electron.evaluate(({ clipboard }) => clipboard.readText());
+  const copied = () => app.clipboard();
   await expect.poll(copied).toBe(await readFile(saved, 'utf8'));
   expect(await page.content()).not.toContain(value);
 
@@ -185,9 +183,7 @@ test('with no renderer, a chosen folder still shows its tree and files', async (
   await writeFile(path.join(folder, 'a.yaml'), configMap('a'));
   // TERM keeps the app from adopting the login shell's PATH.
   const screen = await openKustomize(await launch({ env: { PATH: folder, TERM: 'xterm' } }));
-  await screen.app.electron.evaluate(({ dialog }, chosen) => {
-    dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [chosen] });
-  }, folder);
+  await screen.app.willPick(folder);
   await screen.app.button('Choose a folder').click();
   await expect(screen.cause).toContainText(/install/i);
   await screen.app.button('Show the references and files').click();

@@ -35,7 +35,7 @@ test('the palette and the menus do it all from the keyboard, on any screen', asy
   await expectAccessible(page);
 
   await run('api', 'Copy the address of api:80');
-  await expect.poll(() => app.electron.evaluate(({ clipboard }) => clipboard.readText())).toBe(address);
+  await expect.poll(() => app.clipboard()).toBe(address);
   await find('api');
   await page.keyboard.press('ArrowDown');
   await expect(chosen).toContainText('Stop api:80');
@@ -56,7 +56,7 @@ test('the palette and the menus do it all from the keyboard, on any screen', asy
 
   const desktop = desktopOf(app);
   await desktop.chooseFromMenu('Command Palette…');
-  await expect(chosen).toBeVisible();
+  await expect(chosen).toContainText('Go to Forwards');
   await expectAccessible(page);
   await page.keyboard.type('no such thing');
   await expect(page.getByRole('dialog')).toContainText('Nothing matches');

@@ -1,7 +1,7 @@
 import { expectAccessible } from './testing/axe';
 import { expect, test } from './testing/fixtures';
 import { freePort, holdPort, isListening, podNameAt } from './testing/net';
-import { choose, clipboardOf, group, groupHealth, pickIn, reviewText, saveAs } from './testing/saved';
+import { choose, group, groupHealth, pickIn, reviewText, saveAs } from './testing/saved';
 
 test('a saved forward keeps its port over a restart, and starts by itself only if asked', async ({
   app,
@@ -28,7 +28,7 @@ test('a saved forward keeps its port over a restart, and starts by itself only i
   expect(await isListening(webPort)).toBe(false);
   await choose(again, 'Storefront', 'Copy as kubectl command');
   await expect
-    .poll(() => clipboardOf(again))
+    .poll(() => again.clipboard())
     .toBe(`kubectl port-forward --context staging -n default service/web ${webPort}:80`);
 
   await row.getByRole('button', { name: 'Start' }).press('Enter');

@@ -61,6 +61,35 @@ export class App {
     for (const [label, value] of Object.entries(fields)) await this.page.getByLabel(label).fill(value);
   }
 
+  clipboard(): Promise<string> {
+    return this.electron.evaluate(({ clipboard }) => clipboard.readText());
+  }
+
+  /** Answers the system's open and save dialogs, which Playwright cannot reach. */
+  async willPick(...paths: [string, ...string[]]): Promise<void> {
+    await this.electron.evaluate(({ dialog }, filePaths) => {
+      dialog.showOpenDialog = async () => ({ canceled: false, filePaths });
+      dialog.showSaveDialog = async () => ({ canceled: false, filePath: filePaths[0] });
+    }, paths);
+  }
+
+  /** Drags real files in, as from a file manager. Resolves with the means to let go. */
+  async drag(...files: string[]): Promise<() => Promise<void>> {
+    const session = await this.page.context().newCDPSession(this.page);
+    const event = { x: 500, y: 200, data: { items: [], files, dragOperationsMask: 1 } };
+    await session.send('Input.dispatchDragEvent', { type: 'dragEnter', ...event });
+    await session.send('Input.dispatchDragEvent', { type: 'dragOver', ...event });
+    return async () => {
+      await session.send('Input.dispatchDragEvent', { type: 'drop', ...event });
+      await session.detach();
+    };
+  }
+
+  async drop(file: string): Promise<void> {
+    const letGo = await this.drag(file);
+    await letGo();
+  }
+
   /** Records links in place of starting the system's browser. */
   async recordOpenedLinks(): Promise<() => Promise<string[]>> {
     const links = await this.electron.evaluateHandle(({ shell }) => {

@@ -35,38 +35,23 @@ export async function serveTls({ cert, key }: Credential) {
 }
 
 /** The Certificates screen, in a user's terms. */
-export function certificatesOf({ page, electron }: App) {
+export function certificatesOf(app: App) {
+  const { page, electron } = app;
   const tab = page.getByRole('navigation').getByRole('button', { name: /^Certificates/ });
   const detail = page.getByRole('region', { name: 'Details' });
   const rows = page.getByRole('listbox', { name: 'Watched files' }).getByRole('option');
-
-  /** Answers the system's file picker, which Playwright cannot reach. */
-  const willPick = (paths: string[]) =>
-    electron.evaluate(({ dialog }, filePaths) => {
-      dialog.showOpenDialog = async () => ({ canceled: false, filePaths });
-    }, paths);
 
   return {
     tab,
     detail,
     rows,
-    willPick,
     state: detail.getByRole('status'),
     row: (text: string) => rows.filter({ hasText: text }),
     section: (name: string) => detail.getByRole('region', { name }),
 
-    async add(paths: string[], button = 'Add files…') {
-      await willPick(paths);
+    async add(paths: [string, ...string[]], button = 'Add files…') {
+      await app.willPick(...paths);
       await page.getByRole('button', { name: button }).click();
-    },
-
-    /** Drags real files in, as from a file manager. Resolves with the means to let go. */
-    async drag(files: string[]) {
-      const session = await page.context().newCDPSession(page);
-      const event = { x: 400, y: 300, data: { items: [], files, dragOperationsMask: 1 } };
-      await session.send('Input.dispatchDragEvent', { type: 'dragEnter', ...event });
-      await session.send('Input.dispatchDragEvent', { type: 'dragOver', ...event });
-      return () => session.send('Input.dispatchDragEvent', { type: 'drop', ...event });
     },
 
     /** Records notifications in place of the desktop, which a test display lacks. */

@@ -37,23 +37,3 @@ export async function reviewText(app: App, text: string): Promise<void> {
   await app.page.getByLabel('Commands or exported text').fill(text);
   await app.button('Review').click();
 }
-
-/** Answers the system's open and save dialogs with this file. */
-export async function answerDialogs(app: App, file: string): Promise<void> {
-  await app.electron.evaluate(({ dialog }, filePath) => {
-    dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [filePath] });
-    dialog.showSaveDialog = async () => ({ canceled: false, filePath });
-  }, file);
-}
-
-export async function dropFile(app: App, file: string): Promise<void> {
-  const session = await app.page.context().newCDPSession(app.page);
-  const data = { items: [], files: [file], dragOperationsMask: 1 };
-  for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-    await session.send('Input.dispatchDragEvent', { type, x: 500, y: 200, data });
-  }
-  await session.detach();
-}
-
-export const clipboardOf = (app: App): Promise<string> =>
-  app.electron.evaluate(({ clipboard }) => clipboard.readText());
