@@ -8,6 +8,7 @@ import { startDemoCluster, type DemoCluster } from '../../electron/demo/demo-clu
 import { ensureElectron } from '../../scripts/lib/electron.mjs';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import { App } from './app';
+import { desktopOf } from './desktop';
 
 export { expect } from '@playwright/test';
 
@@ -19,7 +20,7 @@ interface LaunchOptions {
   env?: NodeJS.ProcessEnv;
 }
 
-async function commandFor(home: string, { clusters = [], args = [], env }: LaunchOptions) {
+export async function commandFor(home: string, { clusters = [], args = [], env }: LaunchOptions) {
   const paths = clusters.map((cluster) => cluster.kubeconfigPath);
   return {
     executablePath: (await ensureElectron()).executable,
@@ -86,6 +87,7 @@ export const test = base.extend<Fixtures>({
       const electron = await _electron.launch(await commandFor(home, options));
       const app = new App(electron, await electron.firstWindow());
       launched.push(app);
+      await base.expect.poll(desktopOf(app).isVisible).toBe(true);
       return app;
     });
     await Promise.all(launched.map((app) => app.electron.close()));

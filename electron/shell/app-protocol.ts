@@ -28,7 +28,8 @@ const PLAIN_PATH = /^(\/[\w-][\w.-]*)+$/;
 
 /** Electron takes this only before the app is ready. */
 export function declareAppProtocol(): void {
-  protocol.registerSchemesAsPrivileged([{ scheme: SCHEME, privileges: { standard: true, secure: true } }]);
+  const privileges = { standard: true, secure: true, codeCache: true };
+  protocol.registerSchemesAsPrivileged([{ scheme: SCHEME, privileges }]);
 }
 
 /** Serves the built renderer. Unlike file://, this gives the page an origin that holds nothing else. */

@@ -1,17 +1,23 @@
+import path from 'node:path';
 import type { LaunchMode } from '../../shared/app-state';
 import type { KubeconfigState, Scope } from '../../shared/cluster';
-import type { AddedCertificates } from '../certs/added-certificates';
-import type { Certificates } from '../certs/certificates';
-import type { WatchHub } from '../certs/watch/hub';
-import type { Catalog } from '../cluster/catalog';
+import { AddedCertificates } from '../certs/added-certificates';
+import { Certificates } from '../certs/certificates';
+import { WatchHub } from '../certs/watch/hub';
+import { watchClusters } from '../certs/watched-clusters';
+import { Catalog } from '../cluster/catalog';
 import type { Clusters } from '../cluster/clusters';
-import type { Forwards } from '../forward/forwards';
-import type { Previews } from '../remote/preview/previews';
-import type { SavedForwards } from '../settings/saved-forwards';
-import type { SettingsStore } from '../settings/settings-store';
-import type { DemoHost } from './demo-host';
-import type { ExampleHost } from './example-host';
+import { kubeconfigPaths } from '../cluster/kubeconfig/paths';
+import { Forwards } from '../forward/forwards';
+import { defaultCacheDir } from '../remote/git/cache-dir';
+import { Previews } from '../remote/preview/previews';
+import { SavedForwards } from '../settings/saved-forwards';
+import { SettingsStore } from '../settings/settings-store';
+import { DemoHost } from './demo-host';
+import { ExampleHost } from './example-host';
+import { findForwardAddress } from './forward-address';
 import { openDemo } from './handlers/demo';
+import type { Launch } from './launch';
 import { startSavedAtLaunch } from './start-saved';
 import type { StateFeed } from './state-feed';
 
@@ -29,8 +35,36 @@ export interface Engines {
   demo: DemoHost;
   previews: Previews;
   examples: ExampleHost;
-  /** Settles once the PATH and the rest are those of the user's login shell. */
-  environmentReady: Promise<unknown>;
+  environmentReady: Launch['environmentReady'];
+}
+
+export function createEngines({ launchMode, userData, environmentReady }: Launch): Engines {
+  // Only previews and the kubeconfig wait for the environment, and with the kubeconfig every sign-in plugin.
+  const paths = launchMode === 'demo-only' ? [] : environmentReady.then(() => kubeconfigPaths(process.env));
+  const settings = new SettingsStore(path.join(userData, 'settings.json'));
+  const hub = new WatchHub();
+  const certificates = new Certificates(hub);
+  const watchedClusters = watchClusters({ paths }, certificates, { listAll: true });
+  const { clusters } = watchedClusters;
+  const forwards = new Forwards(clusters, { certificates });
+  const added = new AddedCertificates(certificates, settings, (endpoint) =>
+    findForwardAddress(forwards.states(), endpoint),
+  );
+  return {
+    settings,
+    hub,
+    certificates,
+    added,
+    watchedClusters,
+    clusters,
+    catalog: new Catalog(clusters),
+    forwards,
+    saved: new SavedForwards(settings, forwards),
+    demo: new DemoHost(clusters, added),
+    previews: new Previews(settings, { cacheDir: defaultCacheDir(process.env) }),
+    examples: new ExampleHost(environmentReady),
+    environmentReady,
+  };
 }
 
 export function publishEngines(feed: StateFeed, engines: Engines): void {

@@ -2,7 +2,6 @@ import { ipcMain, type IpcMainInvokeEvent, type WebContents } from 'electron';
 import { COMMAND_WIRE } from '../../shared/ipc-wire';
 import type { Result } from '../../shared/problem';
 import { PAGE_URL } from './app-protocol';
-import { dispatch, type Handlers } from './commands';
 
 const REFUSED: Result<never> = {
   ok: false,
@@ -13,8 +12,10 @@ function isFromPage({ sender, senderFrame }: IpcMainInvokeEvent, page: WebConten
   return sender === page && senderFrame === page.mainFrame && senderFrame.url === PAGE_URL;
 }
 
-export function serveCommands(page: WebContents, handlers: Handlers): void {
+export type RunCommand = (channel: unknown, payload: unknown) => Promise<Result<unknown>>;
+
+export function serveCommands(page: WebContents, run: RunCommand): void {
   ipcMain.handle(COMMAND_WIRE, (event, channel: unknown, payload: unknown) =>
-    isFromPage(event, page) ? dispatch(handlers, channel, payload) : REFUSED,
+    isFromPage(event, page) ? run(channel, payload) : REFUSED,
   );
 }

@@ -3,10 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { WindowRequest } from '../../shared/app-state';
 import { Emitter } from '../base/emitter';
 import { messageOf, toProblem } from '../base/failure';
-import { PAGE_URL } from './app-protocol';
 import type { Engines } from './engines';
 import type { LogFile } from './log/log-file';
-import { createWindow } from './window';
+import { loadPage } from './page';
+import { restoreBounds } from './window';
 
 const REMEMBER_AFTER_MS = 500;
 /** A page that crashes again within this time waits longer for each reload. */
@@ -16,22 +16,23 @@ const CRASH_MEMORY_MS = 60_000;
 export class MainWindow {
   readonly #changed = new Emitter();
   readonly onChange = this.#changed.on;
-  readonly native: BrowserWindow;
   /** The last thing that the page was asked to show. */
   request: WindowRequest | null = null;
+  #maximizeOnShow: boolean;
   #explaining = false;
   #crashes: number[] = [];
   #rememberTimer: NodeJS.Timeout | undefined;
   #reloadTimer: NodeJS.Timeout | undefined;
 
   constructor(
-    preload: string,
+    readonly native: BrowserWindow,
     private readonly engines: Pick<Engines, 'settings' | 'forwards'>,
     private readonly log: LogFile,
   ) {
     const remembered = engines.settings.value.window;
-    const native = (this.native = createWindow(preload, remembered));
-    if (remembered?.maximized) native.maximize();
+    if (remembered) restoreBounds(native, remembered);
+    // Maximizing also shows a window, so it waits for the first showing.
+    this.#maximizeOnShow = remembered?.maximized ?? false;
     const rememberSoon = (): void => {
       clearTimeout(this.#rememberTimer);
       this.#rememberTimer = setTimeout(() => this.#remember(), REMEMBER_AFTER_MS);
@@ -43,16 +44,14 @@ export class MainWindow {
       this.#onClose();
     });
     native.webContents.on('render-process-gone', (_event, { reason }) => this.#onCrash(reason));
-  }
-
-  /** A load that a reload or a quit cuts short fails too, and is no reason to stop the forwards. */
-  load(): Promise<void> {
-    return this.native.loadURL(PAGE_URL).catch((error: unknown) => this.log.write('error', 'window', messageOf(error)));
+    if (native.webContents.isCrashed()) this.#onCrash('crashed');
   }
 
   show(): void {
     if (this.native.isDestroyed()) return;
     if (this.native.isMinimized()) this.native.restore();
+    if (this.#maximizeOnShow) this.native.maximize();
+    this.#maximizeOnShow = false;
     this.native.show();
   }
 
@@ -121,6 +120,6 @@ export class MainWindow {
     this.#crashes = [...this.#crashes.filter((at) => now - at < CRASH_MEMORY_MS), now];
     this.#explaining = false;
     clearTimeout(this.#reloadTimer);
-    this.#reloadTimer = setTimeout(() => void this.load(), 100 * 2 ** this.#crashes.length);
+    this.#reloadTimer = setTimeout(() => void loadPage(this.native, this.log), 100 * 2 ** this.#crashes.length);
   }
 }

@@ -5,7 +5,7 @@ import { tempDir } from '../cluster/testing/fixture';
 import { setUp } from '../forward/testing/fixture';
 import { SavedForwards } from '../settings/saved-forwards';
 import { SettingsStore } from '../settings/settings-store';
-import { launchModeOf } from './launch-mode';
+import { launchModeOf } from './launch';
 import { startSavedAtLaunch } from './start-saved';
 
 async function begin() {

@@ -15,12 +15,27 @@ export function lockDownPages(): void {
   });
 }
 
-export function createWindow(preload: string, remembered: Rectangle | undefined): BrowserWindow {
+function boundsFor(remembered: Rectangle | undefined): Rectangle {
   const areas = screen.getAllDisplays().map(({ workArea }) => workArea);
+  return placeWindow(remembered, screen.getPrimaryDisplay().workArea, areas);
+}
+
+export function restoreBounds(window: BrowserWindow, remembered: Rectangle): void {
+  const bounds = boundsFor(remembered);
+  // Windows scales a new size by the display that the window is on, so it moves there first.
+  window.setPosition(bounds.x, bounds.y);
+  window.setBounds(bounds);
+}
+
+/** The window starts hidden. */
+export function createWindow(preload: string): BrowserWindow {
   return new BrowserWindow({
     title: 'Fairlead',
     icon: nativeImage.createFromDataURL(icon),
-    ...placeWindow(remembered, screen.getPrimaryDisplay().workArea, areas),
+    show: false,
+    // A page that paints waits for the GPU process before it runs its script. One that does not runs it meanwhile.
+    paintWhenInitiallyHidden: false,
+    ...boundsFor(undefined),
     minWidth: MIN_SIZE.width,
     minHeight: MIN_SIZE.height,
     // The page's own background, so that nothing flashes before it is drawn.

@@ -1,0 +1,105 @@
+import { app, powerMonitor, type WebContents } from 'electron';
+import type { LaunchMode } from '../../shared/app-state';
+import { STATE_WIRE } from '../../shared/ipc-wire';
+import { watchAlerts } from '../certs/alerts';
+import { AlertNotifier } from './alert-notifier';
+import { dispatch, type Handlers } from './commands';
+import { closeEngines, createEngines, publishEngines, startEngines, type Engines } from './engines';
+import { certHandlers } from './handlers/certs';
+import { clusterHandlers } from './handlers/cluster';
+import { demoHandlers, openDemo } from './handlers/demo';
+import { desktopHandlers } from './handlers/desktop';
+import { forwardHandlers } from './handlers/forward';
+import { kustomizeHandlers } from './handlers/kustomize';
+import { savedHandlers } from './handlers/saved';
+import type { RunCommand } from './ipc';
+import type { Launch } from './launch';
+import type { LogFile } from './log/log-file';
+import { recordEngines } from './log/record';
+import { MainWindow } from './main-window';
+import { setMenu } from './menu';
+import type { OpenedPage } from './page';
+import { StateFeed } from './state-feed';
+import { StatusTray } from './tray/tray';
+
+/** The running app: the engines, joined to the window, the menus and the tray. */
+export interface Desktop {
+  run: RunCommand;
+  answerSecondLaunch(second: { demo: boolean }): Promise<void>;
+  close(): Promise<void>;
+  /** Does what must happen before the process ends, even if `close` has stalled. */
+  finish(): Promise<void>;
+}
+
+function feedPage(page: WebContents, launchMode: LaunchMode, window: MainWindow, engines: Engines): StateFeed {
+  const feed = new StateFeed((patch) => {
+    if (!page.isDestroyed() && !page.isCrashed()) page.send(STATE_WIRE, patch);
+  });
+  feed.constant('launchMode', launchMode);
+  feed.value('windowRequest', window, () => window.request);
+  publishEngines(feed, engines);
+  return feed;
+}
+
+function allHandlers(engines: Engines, window: MainWindow, feed: StateFeed, log: LogFile): Handlers {
+  return {
+    'state.sync': () => feed.sendSnapshot(),
+    ...desktopHandlers(window, log),
+    ...certHandlers(engines),
+    ...clusterHandlers(engines),
+    ...forwardHandlers(engines),
+    ...savedHandlers(engines, window.native),
+    ...kustomizeHandlers(engines, window.native),
+    ...demoHandlers(engines),
+  };
+}
+
+export async function startDesktop(launch: Launch, page: OpenedPage, log: LogFile): Promise<Desktop> {
+  const engines = createEngines(launch);
+  recordEngines(log, engines);
+  await engines.settings.load();
+
+  const window = new MainWindow(page.native, engines, log);
+  const feed = feedPage(page.native.webContents, launch.launchMode, window, engines);
+  const handlers = allHandlers(engines, window, feed, log);
+  const notifier = new AlertNotifier(window);
+  const alerts = { close: watchAlerts(engines.certificates, (alert) => notifier.show(alert)) };
+  const parts: { close(): void }[] = [window, alerts, notifier, feed];
+  let closed = false;
+
+  setMenu(window, engines.settings, log);
+  app.on('activate', () => window.show());
+  powerMonitor.on('resume', () => {
+    engines.forwards.wake();
+    engines.hub.recheck();
+  });
+  void page.started.then(() => {
+    if (closed) return;
+    window.show();
+    // The tray talks to the desktop, which may be slow to answer, so the page goes first.
+    parts.push(new StatusTray(engines, window));
+  });
+  startEngines(engines, launch.launchMode).catch((error: unknown) => window.report(error));
+
+  return {
+    run: (channel, payload) => dispatch(handlers, channel, payload),
+    async answerSecondLaunch({ demo }): Promise<void> {
+      if (!demo) return window.show();
+      window.ask({ kind: 'screen', screen: 'Forwards' });
+      return openDemo(engines);
+    },
+    async close(): Promise<void> {
+      closed = true;
+      try {
+        for (const part of parts) part.close();
+      } finally {
+        await closeEngines(engines);
+      }
+    },
+    finish(): Promise<void> {
+      // Sockets end with this process, but a sign-in plugin would outlive it.
+      engines.clusters.close();
+      return engines.settings.flush();
+    },
+  };
+}
