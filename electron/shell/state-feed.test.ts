@@ -44,6 +44,20 @@ test('a burst of changes leaves as one patch that holds only what changed', () =
   expect(shown()).toEqual(pods);
 });
 
+test('a change after a quiet spell leaves at once, and the next waits for the batch', () => {
+  const { changed, pods, shown } = setUp();
+  const remove = (name: string) => pods.delete(name) && changed.emit();
+  vi.advanceTimersByTime(BATCH_MS);
+  remove('a');
+  vi.advanceTimersByTime(0);
+  expect([...shown().keys()]).toEqual(['b', 'c']);
+  remove('b');
+  vi.advanceTimersByTime(BATCH_MS - 1);
+  expect([...shown().keys()]).toEqual(['b', 'c']);
+  vi.advanceTimersByTime(1);
+  expect([...shown().keys()]).toEqual(['c']);
+});
+
 test('nothing is sent when nothing differs, or after closing', () => {
   const { changed, pods, patches, feed } = setUp();
   changed.emit();

@@ -11,13 +11,14 @@ interface Changing {
 /** Adds to a patch whatever its part of the state has changed since the last one. */
 type Writer = (patch: StatePatch) => void;
 
-/** Sends the engines' state to the window: a snapshot on request, then at most one patch per batch. */
+/** Sends the engines' state to the window: a snapshot on request, then patches at least a batch apart. */
 export class StateFeed {
   readonly #send: (patch: StatePatch) => void;
   readonly #writers: Writer[] = [];
   readonly #dirty = new Set<Writer>();
   readonly #subscriptions: Unsubscribe[] = [];
   #timer: NodeJS.Timeout | undefined;
+  #sentAt = -Infinity;
 
   constructor(send: (patch: StatePatch) => void) {
     this.#send = send;
@@ -64,7 +65,9 @@ export class StateFeed {
     this.#subscriptions.push(
       source.onChange(() => {
         this.#dirty.add(writer);
-        this.#timer ??= setTimeout(() => this.#flush(false), BATCH_MS);
+        // After a quiet spell, as with a click, there is nothing to wait for.
+        const wait = Math.max(0, this.#sentAt + BATCH_MS - performance.now());
+        this.#timer ??= setTimeout(() => this.#flush(false), wait);
       }),
     );
   }
@@ -72,6 +75,7 @@ export class StateFeed {
   #flush(snapshot: boolean): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
+    this.#sentAt = performance.now();
     const patch: StatePatch = { snapshot, values: {}, collections: {} };
     for (const write of snapshot ? this.#writers : this.#dirty) write(patch);
     this.#dirty.clear();
