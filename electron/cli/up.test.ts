@@ -56,6 +56,7 @@ test.each([
   ['No forward could start', [MISSING, ELSEWHERE]],
   ['No forward could start', [ELSEWHERE]],
   ['forward 2: The remote port', [WEB, { ...WEB, ports: ['0'] }]],
+  ['"Web" and "API" both use local port 8080', ['Web', 'API'].map((name) => ({ ...WEB, name, ports: ['8080:80'] }))],
   ['holds no forwards', []],
 ])('it fails with "%s"', async (message, forwards) => {
   expect(await runCli(await args(...forwards))).toMatchObject({

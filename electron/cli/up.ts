@@ -1,10 +1,9 @@
-import path from 'node:path';
 import type { ForwardStatus } from '../../shared/forward';
-import { codeOf, Failure, messageOf } from '../base/failure';
+import { Failure, messageOf } from '../base/failure';
 import { Forwards } from '../forward/forwards';
-import { checkAddresses } from '../forward/local/listeners';
-import { readGroupEntry, readGroupHeader, type NamedSpec } from '../settings/group-file';
-import { checkCount, parseJson, readSourceFile } from '../settings/source-text';
+import { readGroupFile } from '../settings/group-file';
+import { checkLocalPorts } from '../settings/port-users';
+import type { NamedSpec } from '../settings/specs';
 import { checkPaths, interrupted, parseCommandLine, usageError, type Command } from './command';
 import { chooseContext, openClusters, type OpenClusters } from './open-clusters';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
@@ -12,29 +11,6 @@ import { prepareLocalTls, unlockClientKey } from './unlock';
 
 const nothingStarted = (): Failure =>
   new Failure('nothing-started', 'No forward could start. The cause for each is above.');
-
-/** Says where in the file a failure arose. */
-function within<T>(place: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw new Failure(codeOf(error) ?? 'unexpected', `${place}: ${messageOf(error)}`);
-  }
-}
-
-async function readGroupFile(file: string): Promise<NamedSpec[]> {
-  const text = await readSourceFile(file);
-  const { forwards } = within(file, () => readGroupHeader(parseJson(text)));
-  if (forwards.length === 0) throw usageError(`${file} holds no forwards. Add some to the group, and export it again.`);
-  within(file, () => checkCount(forwards.length));
-  return forwards.map((value, index) =>
-    within(`${file}, forward ${index + 1}`, () => {
-      const member = readGroupEntry(value, path.dirname(file));
-      checkAddresses(member.spec.addresses);
-      return member;
-    }),
-  );
-}
 
 /** The members whose context and TLS files can be used. It says why of the others. */
 async function prepare(members: NamedSpec[], opened: OpenClusters): Promise<NamedSpec[]> {
@@ -94,6 +70,7 @@ export const up: Command = async (args) => {
   if (!file || extra.length > 0) throw usageError('Name one group file, as in "fairlead up shop.fairlead.json".');
   checkPaths({ FILE: file });
   const members = await readGroupFile(file);
+  if (members.length === 0) throw usageError(`${file} holds no forwards. Add some to the group, and export it again.`);
 
   const opened = await openClusters(values.kubeconfig);
   const forwards = new Forwards(opened.clusters, { certificates: opened.certificates });
@@ -104,6 +81,7 @@ export const up: Command = async (args) => {
     }
     const ready = await prepare(members, opened);
     if (ready.length === 0) throw nothingStarted();
+    checkLocalPorts(ready);
     await Promise.race([interrupted(), run(forwards, ready)]);
     return 0;
   } finally {

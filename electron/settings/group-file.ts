@@ -22,8 +22,6 @@ import { checkCount, parseJson, readSourceFile } from './source-text';
 import type { NamedSpec } from './specs';
 import { exportedPath, importedPath } from './tls-paths';
 
-export type { NamedSpec };
-
 const FORMAT = 'fairlead-group';
 const VERSION = 1;
 
