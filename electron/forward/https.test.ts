@@ -1,5 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import net from 'node:net';
+import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import tls from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
@@ -83,6 +86,25 @@ test('only clients of the watched bundle get through, and the others are explain
   await expect.poll(() => certificates.entries().map(({ inUse }) => inUse[0]?.name)).toContain('Next clients');
   expect(await echoed(dial(port, nextClient), 'hi')).toBe('hi');
   expect(await echoed(dial(port, oldClient), 'hi')).toBe('');
+});
+
+test('an intermediate is enough to trust its clients, and not those of its sibling', async () => {
+  const { open, issue, put, dial, dir } = await setUpTls();
+  function make(name: string, issuer?: string) {
+    const signer = issuer ? ` -CA ${issuer}.crt -CAkey ${issuer}.key` : '';
+    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name}${signer}`;
+    execFileSync('openssl', `${request} -keyout ${name}.key -out ${name}.crt`.split(' '), { cwd: dir, stdio: 'pipe' });
+    const read = (ending: string) => readFileSync(path.join(dir, name + ending), 'utf8');
+    return { cert: read('.crt'), key: read('.key') };
+  }
+  make('root');
+  make('ours', 'root');
+  const sibling = make('theirs', 'root');
+  const [member, stranger] = [make('member', 'ours'), make('stranger', 'theirs')];
+  const tls = { ...(await put(await issue('web'))), clientCa: path.join(dir, 'ours.crt') };
+  const { port } = await open('web-0', [PORT.echo], { tls });
+  expect(await echoed(dial(port, member), 'hi')).toBe('hi');
+  expect(await echoed(dial(port, { ...stranger, cert: stranger.cert + sibling.cert }), 'hi')).toBe('');
 });
 
 test('without a usable pair the forward waits and says why, and never serves plain bytes', async () => {

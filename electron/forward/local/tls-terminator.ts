@@ -5,6 +5,7 @@ import type { Problem } from '../../../shared/problem';
 import { codeOf, messageOf } from '../../base/failure';
 import type { Lease, Lender } from '../../certs/lease';
 import type { Bundle, Pair } from '../../certs/material';
+import { asClientAnchors } from '../../certs/parse/pem';
 import { ordinaryClient, type Client } from './client';
 
 export interface TerminatorOwner {
@@ -89,7 +90,7 @@ export class TlsTerminator {
     if (!pair || (this.#clientCa && !clientCa)) return;
     if (pair === this.#current?.pair && clientCa === this.#current.clientCa) return;
     try {
-      const clients = clientCa && { ca: clientCa.cert, requestCert: true, rejectUnauthorized: true };
+      const clients = clientCa && { ca: asClientAnchors(clientCa.cert), requestCert: true, rejectUnauthorized: true };
       const server = tls
         .createServer({ cert: pair.cert, key: pair.key, handshakeTimeout: HANDSHAKE_LIMIT_MS, ...clients })
         .on('secureConnection', (socket) => this.#secured(socket))
