@@ -8,6 +8,7 @@ export const needsBySuite = {
   forward: ['containerd', 'kubectl', 'cli'],
   scale: ['containerd', 'kubectl'],
   app: ['containerd', 'window'],
+  launch: ['window'],
   window: ['window'],
   certs: [],
   kustomize: ['kubectl', 'cli'],

@@ -12,14 +12,9 @@ const paintedWhen = (condition: string): string => `new Promise((resolve, reject
   requestAnimationFrame(check);
 })`;
 
-/** When the page began to load, and when it had painted `selector`, in milliseconds since 1970. */
-export async function timeOfPaint(page: Page, selector: string): Promise<{ loading: number; painted: number }> {
-  await page.waitForURL(/^fairlead:/, { waitUntil: 'commit' });
-  const shown = paintedWhen(`document.querySelector(${JSON.stringify(selector)})`);
-  const painted = z.number().parse(await page.evaluate(shown));
-  const loading = z.number().parse(await page.evaluate('performance.timeOrigin'));
-  return { loading, painted: loading + painted };
-}
+/** A script that answers when `selector` was first painted, in milliseconds since 1970. */
+export const timeOfPaint = (selector: string): string =>
+  `${paintedWhen(`document.querySelector(${JSON.stringify(selector)})`)}.then((at) => performance.timeOrigin + at)`;
 
 /** From the key event's own time stamp to the paint of a list that counts `pods`. */
 export async function timeKeystroke(page: Page, key: string, pods: number): Promise<number> {

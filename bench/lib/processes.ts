@@ -40,3 +40,8 @@ export async function startClusterProcess(context: SuiteContext): Promise<Cluste
   const address = await startProcess(context, 'cluster').next();
   return z.object({ kubeconfigPath: z.string(), port: z.number() }).parse(address);
 }
+
+/** The demo cluster with pods worker-1 and up, of which the first `serving` run. Answers with its kubeconfig. */
+export async function startCrowdedCluster(context: SuiteContext, pods: number, serving: number): Promise<string> {
+  return z.string().parse(await startProcess(context, 'crowded-cluster', [String(pods), String(serving)]).next());
+}

@@ -1,21 +1,14 @@
 import { expect } from '@playwright/test';
-import { writeFile } from 'node:fs/promises';
-import { createServer } from 'node:net';
-import path from 'node:path';
-import { z } from 'zod';
-import { listenOnLoopback } from '../../electron/demo/listener';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import type { Input } from '../../shared/ipc';
-import { launch, tempFolder } from '../lib/launch';
-import { timeKeystroke, timeOfPaint, timeScrolling } from '../lib/page-timing';
-import { startProcess } from '../lib/processes';
+import { launch } from '../lib/launch';
+import { timeKeystroke, timeScrolling } from '../lib/page-timing';
+import { startCrowdedCluster } from '../lib/processes';
 import { median, percentile, repeat } from '../lib/statistics';
 import type { Figure, Suite, SuiteContext } from '../suite';
 
 const PODS = 5000;
 const FORWARDS = 100;
-const SEARCH_BOX = 'input[type="search"]';
-const PORT_BUTTON = '.catalog button';
 /** Typed after "worker-", with the number of pods that then match. */
 const KEYS: [key: string, pods: number][] = [
   ['1', 1111],
@@ -27,43 +20,6 @@ const KEYS: [key: string, pods: number][] = [
   ['Backspace', 1111],
   ['Backspace', PODS],
 ];
-
-async function startCluster(context: SuiteContext, pods: number, serving: number): Promise<string> {
-  return z.string().parse(await startProcess(context, 'crowded-cluster', [String(pods), String(serving)]).next());
-}
-
-/** A kubeconfig for a server that accepts connections and never answers. */
-async function startSilentCluster(context: SuiteContext): Promise<string> {
-  const listener = await listenOnLoopback(createServer());
-  context.defer(() => listener.close());
-  const name = 'silent';
-  const file = path.join(await tempFolder(context), 'kubeconfig');
-  const kubeconfig = {
-    'current-context': name,
-    clusters: [{ name, cluster: { server: `https://127.0.0.1:${listener.port}` } }],
-    users: [{ name, user: {} }],
-    contexts: [{ name, context: { cluster: name, user: name } }],
-  };
-  await writeFile(file, JSON.stringify(kubeconfig));
-  return file;
-}
-
-/** The time includes attaching the driver, which holds the app back until it is done. */
-async function launches(context: SuiteContext, name: string, kubeconfig: string, usable: string): Promise<Figure[]> {
-  const rounds = await repeat(context.rounds, async () => {
-    const started = Date.now();
-    const app = await launch(context, kubeconfig);
-    const { loading, painted } = await timeOfPaint(app.page, usable);
-    await app.picker('Context').click();
-    await app.page.getByRole('option').first().waitFor();
-    await app.electron.close();
-    return { loading: loading - started, painted: painted - started };
-  });
-  return [
-    { name: `Launch, ${name}, ms`, value: median(rounds.map(({ painted }) => painted)), target: { atMost: 1500 } },
-    { name: 'Of that, before the page loads, ms', value: median(rounds.map(({ loading }) => loading)) },
-  ];
-}
 
 async function crowdedWindow(context: SuiteContext, kubeconfig: string): Promise<Figure[]> {
   const { page, search } = await launch(context, kubeconfig);
@@ -98,13 +54,5 @@ async function crowdedWindow(context: SuiteContext, kubeconfig: string): Promise
 
 /** The real window. The demo cluster runs in another process. */
 export const suite: Suite = {
-  async run(context) {
-    const crowded = await startCluster(context, PODS, FORWARDS);
-    return [
-      ...(await launches(context, 'cluster silent', await startSilentCluster(context), SEARCH_BOX)),
-      ...(await launches(context, '50 pods', await startCluster(context, 50, 0), PORT_BUTTON)),
-      ...(await launches(context, '5,000 pods', crowded, PORT_BUTTON)),
-      ...(await crowdedWindow(context, crowded)),
-    ];
-  },
+  run: async (context) => crowdedWindow(context, await startCrowdedCluster(context, PODS, FORWARDS)),
 };
