@@ -21,6 +21,12 @@ const ALL_SESSIONS_HELD: Problem = {
   message: 'Every session is held up by a client that does not read. Close those clients.',
 };
 
+export interface ForwardOwner {
+  changed(): void;
+  /** The other forward that listens there. */
+  holderOf(addresses: string[], port: number): ForwardSpec | undefined;
+}
+
 /** One forward, from Start to Stop: its local ports, its connections and the state that is shown. */
 export class Forward implements ConnectionOwner, TerminatorOwner {
   state: ForwardState;
@@ -44,7 +50,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     private readonly cluster: Cluster,
     private readonly certificates: Lender,
     private readonly timing: Timing,
-    private readonly onChange: () => void,
+    private readonly owner: ForwardOwner,
   ) {
     const counters = { connections: 0, bytesSent: 0, bytesReceived: 0 };
     this.state = { id, spec, status: { phase: 'starting' }, ports: [], ...counters, events: [] };
@@ -142,11 +148,22 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
         );
       }
     } catch (error) {
-      this.#bindFailure = toProblem(error);
+      this.#bindFailure = this.#explain(toProblem(error), wanted[bound.length]?.port);
     }
     this.#listening = bound;
     if (this.#bindFailure || this.#stopped) this.#release();
     this.#publish();
+  }
+
+  /** Two contexts often share a local port, and whoever connects should know which of them answers. */
+  #explain(problem: Problem, port = 0): Problem {
+    const holder = problem.code === 'port-in-use' && this.owner.holderOf(this.spec.addresses, port);
+    if (!holder) return problem;
+    const other = `${holder.target.kind} ${holder.target.name} in ${holder.context}`;
+    return {
+      ...problem,
+      message: `Port ${port} is in use by the forward to ${other}. Stop it, or pick another local port.`,
+    };
   }
 
   #accept(socket: net.Socket, portIndex: number): void {
@@ -212,7 +229,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
       lastError: this.#lastError,
       events: this.#log.events,
     };
-    this.onChange();
+    this.owner.changed();
   }
 
   #tell(level: 'info' | 'error', news: string): void {

@@ -2,8 +2,8 @@ import type { ForwardSpec, ForwardState } from '../../shared/forward';
 import { Emitter } from '../base/emitter';
 import type { Lender } from '../certs/lease';
 import type { Clusters } from '../cluster/clusters';
-import { Forward } from './forward';
-import { checkAddresses } from './local/listeners';
+import { Forward, type ForwardOwner } from './forward';
+import { checkAddresses, overlap } from './local/listeners';
 import { TIMING, type Timing } from './timing';
 
 /** Timers stand still during sleep while the clock runs on. That gap is how a command without Electron learns of it. */
@@ -15,6 +15,12 @@ export class Forwards {
   readonly #changed = new Emitter();
   readonly onChange = this.#changed.on;
   readonly #forwards = new Map<string, Forward>();
+  readonly #owner: ForwardOwner = {
+    changed: () => this.#changed.emit(),
+    holderOf: (addresses, port) =>
+      this.states().find(({ ports }) => ports.some((held) => held.local === port && overlap(held.addresses, addresses)))
+        ?.spec,
+  };
   readonly #timing: Timing;
   readonly #certificates: Lender;
   #count = 0;
@@ -34,10 +40,7 @@ export class Forwards {
     checkAddresses(spec.addresses);
     const id = `forward-${++this.#count}`;
     const cluster = this.clusters.get(spec.context);
-    this.#forwards.set(
-      id,
-      new Forward(id, spec, cluster, this.#certificates, this.#timing, () => this.#changed.emit()),
-    );
+    this.#forwards.set(id, new Forward(id, spec, cluster, this.#certificates, this.#timing, this.#owner));
     this.#watchForSleep();
     this.#changed.emit();
     return id;

@@ -52,6 +52,20 @@ test.each(LOOPBACKS)('a port that is taken only on %s fails, holds nothing, and 
   expect(await ask(port)).toBe('web-0');
 });
 
+test('a port that another forward holds names that forward, and one that it holds elsewhere does not', async () => {
+  const { open, start } = await setUp();
+  const { port, state } = await open('web-0', [PORT.name], { addresses: ['127.0.0.1'] });
+  const failsWith = (text: string) => ({
+    status: { phase: 'failed' as const, reason: { code: 'port-in-use', message: expect.stringContaining(text) } },
+  });
+  await start('svc/web', [`${port}:80`], localhost).reaches(
+    failsWith(`Port ${port} is in use by the forward to pod web-0 in ${state().spec.context}.`),
+  );
+  if (!hasIpv6) return;
+  await hold(port, '::1');
+  await start('svc/web', [`${port}:80`], { addresses: ['::1'] }).reaches(failsWith(`Port ${port} is in use on ::1.`));
+});
+
 test('auto takes the same port when it is free and above 1023, and else another', async () => {
   const { open, addPod } = await setUp();
   const remotes = [await freePort(), (await hold(await freePort(), LOOPBACKS.at(-1))).port, 80];

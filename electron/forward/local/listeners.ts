@@ -26,11 +26,20 @@ export function checkAddresses(addresses: string[]): void {
   throw new Failure('invalid-argument', `Cannot listen on "${wrong ?? ''}". Give an IP address, or localhost.`);
 }
 
+const covers = (wildcard: string, ip: string): boolean =>
+  WILDCARDS.includes(wildcard) && net.isIP(wildcard) === net.isIP(ip);
+
 function expand(addresses: string[]): Address[] {
   const ips = new Set(addresses.flatMap((address) => (address === 'localhost' ? ['127.0.0.1', '::1'] : [address])));
-  const covered = (ip: string): boolean =>
-    WILDCARDS.some((wildcard) => ip !== wildcard && ips.has(wildcard) && net.isIP(wildcard) === net.isIP(ip));
+  const covered = (ip: string): boolean => [...ips].some((other) => other !== ip && covers(other, ip));
   return [...ips].filter((ip) => !covered(ip)).map((ip) => ({ ip, optional: !addresses.includes(ip) }));
+}
+
+/** Whether the two could not listen on one port. */
+export function overlap(addresses: string[], others: string[]): boolean {
+  return expand(addresses).some(({ ip }) =>
+    expand(others).some(({ ip: other }) => ip === other || covers(ip, other) || covers(other, ip)),
+  );
 }
 
 function bindFailure(code: string | undefined, ip: string, port: number, detail = ''): Failure {
