@@ -35,6 +35,7 @@ export function jsonOf(resolution: Resolution): object {
 export function listing({ nodes, objects }: Resolution): string {
   const depths = new Map<string | undefined, number>();
   const lines = nodes.flatMap(({ id, parentId, reference, state, git, attempts }) => {
+    if (parentId === undefined && !reference.trim()) return [];
     const depth = (depths.get(parentId) ?? -1) + 1;
     depths.set(id, depth);
     const indent = '  '.repeat(depth);
@@ -51,7 +52,7 @@ export function listing({ nodes, objects }: Resolution): string {
   const names = objects.map(({ kind, name, namespace }) =>
     oneLine(`${kind} ${namespace ? `${namespace}/` : ''}${name}`),
   );
-  return `${[...lines, ...(names.length > 0 ? ['', ...names] : [])].join('\n')}\n`;
+  return [...lines, ...(names.length > 0 ? ['', ...names] : [])].map((line) => `${line}\n`).join('');
 }
 
 /** How kustomize splits a git URL, with its credentials hidden. */

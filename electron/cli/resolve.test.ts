@@ -94,3 +94,8 @@ test.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGHUP'] as const)('%
   expect(await ended).toMatchObject({ code: 130, stdout: expect.stringContaining('"cancelled"') });
   await expect.poll(() => open).toBe(0);
 });
+
+test('an empty source, as from an unset variable, gets one line', async () => {
+  const stderr = 'error: Give a git URL, the URL of a file, or a local folder.\n';
+  expect(await runCli(['resolve', ''])).toMatchObject({ code: 1, stdout: '', stderr });
+});
