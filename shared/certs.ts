@@ -87,7 +87,7 @@ export interface SavedCertificate {
 }
 
 /** The outcome of adding files or folders. */
-export interface AddedCertificates {
+export interface AddOutcome {
   ids: string[];
   skipped: { path: string; reason: string }[];
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { certEndpoint } from './cert-schemas';
-import type { AddedCertificates } from './certs';
+import type { AddOutcome } from './certs';
 import type { DiffLine, ShownText } from './kustomize';
 import type { Result } from './problem';
 import type { ImportPlan } from './saved';
@@ -76,7 +76,7 @@ export const COMMANDS = {
   'saved.addImported': { input: savedId.extend({ choice: importChoice }), output: z.string().optional() },
 
   /** Takes files, and folders to scan. */
-  'certs.add': { input: z.strictObject({ paths: z.array(filePath).max(5000) }), output: z.custom<AddedCertificates>() },
+  'certs.add': { input: z.strictObject({ paths: z.array(filePath).max(5000) }), output: z.custom<AddOutcome>() },
   'certs.remove': { input: entryId, output: nothing },
   'certs.unlock': { input: entryId.extend({ passphrase: z.string().max(4096) }), output: nothing },
   'certs.setEndpoint': { input: entryId.extend({ endpoint: certEndpoint.optional() }), output: nothing },

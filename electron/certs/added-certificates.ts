@@ -1,4 +1,4 @@
-import type { AddedCertificates as AddOutcome, CertEndpoint, CertSource } from '../../shared/certs';
+import type { AddOutcome, CertEndpoint, CertSource } from '../../shared/certs';
 import type { SettingsStore } from '../settings/settings-store';
 import { scan } from './added/scan';
 import { ServingCheck, type FindForwardAddress } from './added/serving-check';

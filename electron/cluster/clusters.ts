@@ -3,7 +3,7 @@ import type { ContextInfo, KubeconfigState } from '../../shared/cluster';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
-import { hostOf } from '../base/network/proxy-env';
+import { hostOf } from '../base/network/url';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import type { MaterialSource } from './auth/material';
 import { Cluster } from './cluster';

@@ -4,7 +4,7 @@ import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward } from '
 import { savedDraft, savedName } from '../../shared/saved-schemas';
 import { Failure } from '../base/failure';
 import { checkAddresses } from '../forward/local/listeners';
-import { checked } from './checked';
+import { checked } from '../base/checked';
 import type { Settings } from './schema';
 import { SpecIndex } from './specs';
 

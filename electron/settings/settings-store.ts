@@ -7,7 +7,7 @@ import { parseJsonObject } from '../base/json';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
 import { removeLeftovers, writeAtomically } from './atomic-write';
-import { checked } from './checked';
+import { checked } from '../base/checked';
 import { faultyLine, toPlainJson } from './loose-json';
 import { salvageSettings } from './salvage';
 import { defaultSettings, SETTINGS_VERSION, settingsSchema, type Settings } from './schema';

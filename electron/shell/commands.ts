@@ -1,6 +1,7 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { COMMANDS, type Channel, type Input, type Output } from '../../shared/ipc';
 import type { Result } from '../../shared/problem';
+import { checked } from '../base/checked';
 import { Failure, toProblem } from '../base/failure';
 
 export type Handlers = { [C in Channel]: (input: Input<C>) => Output<C> | Promise<Output<C>> };
@@ -13,9 +14,7 @@ const schemas: { [C in Channel]: { input: z.ZodType<Input<C>> } } = COMMANDS;
 const isChannel = (name: unknown): name is Channel => typeof name === 'string' && Object.hasOwn(COMMANDS, name);
 
 async function run<C extends Channel>(handlers: Handlers, channel: C, payload: unknown): Promise<Output<C>> {
-  const input = schemas[channel].input.safeParse(payload);
-  if (input.success) return handlers[channel](input.data);
-  throw new Failure('invalid-argument', `Cannot run ${channel}. ${z.prettifyError(input.error)}`);
+  return handlers[channel](checked(schemas[channel].input, payload));
 }
 
 /** Checks a command from the window and runs it. Never rejects. */

@@ -1,7 +1,7 @@
 import { FilePlus, FolderSearch, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { create } from 'zustand';
-import type { AddedCertificates } from '../../shared/certs';
+import type { AddOutcome } from '../../shared/certs';
 import { send, useCommandFailure } from '../state/commands';
 import { showCertificate } from '../state/navigation';
 import { Button, IconButton } from '../ui/button';
@@ -11,7 +11,7 @@ import { Notice } from '../ui/notice';
 
 const MAX_SKIPPED_SHOWN = 200;
 
-const useAdding = create<{ underWay: number; outcome?: AddedCertificates }>(() => ({ underWay: 0 }));
+const useAdding = create<{ underWay: number; outcome?: AddOutcome }>(() => ({ underWay: 0 }));
 
 async function addPaths(paths: string[]): Promise<void> {
   if (paths.length === 0) return;

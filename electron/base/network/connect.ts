@@ -4,7 +4,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { Failure, messageOf } from '../failure';
 import { explainNetworkError, unreachable } from './errors';
-import { hostOf, portOf } from './proxy-env';
+import { hostOf, portOf } from './url';
 import { systemAuthorities } from './system-trust';
 
 export interface Endpoint {

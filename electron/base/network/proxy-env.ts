@@ -1,13 +1,9 @@
 import { BlockList, isIP } from 'node:net';
 import { isLoopbackAddress } from '../../../shared/forward-syntax';
 import { Failure } from '../failure';
+import { hostOf, portOf } from './url';
 
 const PROXY_SCHEMES = ['http:', 'https:', 'socks5:', 'socks5h:'];
-
-/** A URL's host without the brackets of an IPv6 address. */
-export const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
-
-export const portOf = (url: URL): number => Number(url.port || ({ 'https:': 443, 'http:': 80 }[url.protocol] ?? 1080));
 
 /** `source` names the setting in errors, since the URL itself may hold a password. */
 export function parseProxyUrl(text: string, source: string): URL {

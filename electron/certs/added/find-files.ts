@@ -1,9 +1,9 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import type { AddedCertificates } from '../../../shared/certs';
+import type { AddOutcome } from '../../../shared/certs';
 import { codeOf } from '../../base/failure';
 
-export type Skipped = AddedCertificates['skipped'];
+export type Skipped = AddOutcome['skipped'];
 
 const MAX_DEPTH = 4;
 /** Files and folders together. */

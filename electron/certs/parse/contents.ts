@@ -14,7 +14,7 @@ import {
 } from './der';
 import { describeCertificate } from './describe';
 import { encryptedKey, legacyKey, plainKey, sshKey, type FoundKey } from './keys';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 import { splitPem, toPem, type PemBlock } from './pem';
 import { damaged, Flaw, MAX_CERTIFICATES, MAX_SECRETS, tooMany, truncated } from './problems';
 import { asciiView, fromBase64 } from './text-forms';

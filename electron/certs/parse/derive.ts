@@ -1,7 +1,7 @@
 import { hash as digestOnce, pbkdf2, scrypt } from 'node:crypto';
 import { promisify } from 'node:util';
 import { childrenOf, integerOf, octetsOf, oidOf, SEQUENCE, type Element } from './der';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 import { damaged, MAX_ITERATIONS, tooMany, unsupportedEncryption } from './problems';
 
 /** Null is PKCS#12's "no password", which derives other keys than the empty one does. */

@@ -3,7 +3,7 @@ import { decrypt, withPassword } from './decrypt';
 import { childrenOf, octetsOf, oidOf, readElement, type Element } from './der';
 import { deriveKey, derivePkcs12, hashOf, iterationsOf, saltOf, type Password } from './derive';
 import { encryptedKey, plainKey, type FoundKey } from './keys';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 import { damaged, MAX_CERTIFICATES, MAX_SECRETS, tooMany, unsupportedEncryption } from './problems';
 
 const DATA = '1.2.840.113549.1.7.1';

@@ -1,5 +1,5 @@
 import forge from 'node-forge';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 
 const SLICE_BYTES = 4096;
 

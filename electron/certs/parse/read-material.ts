@@ -5,7 +5,7 @@ import type { Bundle, Input, Pair } from '../material';
 import { Contents, type FoundCertificate } from './contents';
 import { keyId } from './keys';
 import { certificateWarnings, keyWarnings, leafWarnings } from './kubernetes';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 import { naming, needsPassphrase } from './problems';
 
 export interface Survey {

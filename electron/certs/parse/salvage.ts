@@ -1,5 +1,5 @@
 import type { Bundle, Input } from '../material';
-import { pacer } from './pace';
+import { pacer } from '../../base/pace';
 import { MAX_CERTIFICATES } from './problems';
 import { readBundle } from './read-material';
 

@@ -1,4 +1,4 @@
-import { pacer, replacePaced } from './pace';
+import { pacer, replacePaced } from '../../base/pace';
 import { truncated } from './problems';
 
 /**

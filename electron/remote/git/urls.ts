@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { isHttpUrl } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
-import { hostOf, portOf } from '../../base/network/proxy-env';
+import { hostOf, portOf } from '../../base/network/url';
 
 /** An SSH user stays, since it decides whose repository a path means. */
 export const withoutLogin = (url: string): string =>

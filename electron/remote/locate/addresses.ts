@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { hostOf } from '../../base/network/proxy-env';
+import { hostOf } from '../../base/network/url';
 import { percentDecode } from '../../../shared/source/query';
 
 const PRIVATE_V4: [string, number][] = [

@@ -8,7 +8,7 @@ import { isRecord } from '../../base/json';
 import { redact } from '../../base/redact';
 import { oneLine } from '../../base/text';
 import { checkAddresses } from '../../forward/local/listeners';
-import { checked } from '../checked';
+import { checked } from '../../base/checked';
 import { isGroupFile, readGroupEntry, readGroupHeader } from '../group-file';
 import { PortUsers, repeatedLocalPort } from '../port-users';
 import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';

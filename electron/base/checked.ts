@@ -1,8 +1,8 @@
-// Turns what a schema finds into words for the person who edits the file: the field, the cause and the next step.
+// Turns what a schema finds into words for whoever gave the value: the field, the cause and the next step.
 // A schema's own message is the next step. No value is ever quoted.
 import { z } from 'zod';
-import { Failure } from '../base/failure';
-import { oneLine, sentence } from '../base/text';
+import { Failure } from './failure';
+import { oneLine, sentence } from './text';
 
 const FORMS: Record<string, string> = {
   string: 'text in quotes',
