@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { expectAccessible } from './testing/axe';
 import { expect, test } from './testing/fixtures';
 import { holdPort } from './testing/net';
@@ -37,4 +39,14 @@ test('a cluster that forbids every kind says what to try, and passes axe', async
   await app.button('Retry now').click();
   await expect(app.page.getByRole('note')).toContainText('Not listed: Pods');
   await expectAccessible(app.page);
+});
+
+test('a cluster that has not answered yet passes axe', async ({ cluster, launch }) => {
+  await cluster.stop();
+  const silent = createServer((socket) => socket.on('error', () => {}).resume()).unref();
+  await once(silent.listen(cluster.port, '127.0.0.1'), 'listening');
+  const app = await launch({ clusters: [cluster] });
+  await expect(app.page.getByRole('heading', { name: 'Connecting to staging' })).toBeVisible();
+  await expectAccessible(app.page);
+  silent.close();
 });

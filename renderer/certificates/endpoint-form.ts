@@ -1,13 +1,13 @@
 import type { CertEndpoint } from '../../shared/certs';
 
 /** The endpoint form, as typed. */
-export interface EndpointText {
+interface EndpointText {
   host: string;
   port: string;
   serverName: string;
 }
 
-export type ParsedEndpoint = { ok: true; endpoint: CertEndpoint } | { ok: false; errors: Partial<EndpointText> };
+type ParsedEndpoint = { ok: true; endpoint: CertEndpoint } | { ok: false; errors: Partial<EndpointText> };
 
 const HOST = /^[\w.:%-]{1,253}$/;
 

@@ -3,14 +3,13 @@ import { isLoopbackAddress, parsePortSpec } from '../../shared/forward-syntax';
 import type { Result } from '../../shared/problem';
 
 /** The options form, as typed. */
-export interface OptionsText {
+interface OptionsText {
   remote: string;
   local: string;
   addresses: string;
 }
 
-export type ParsedOptions =
-  { ok: true; port: PortSpec; addresses: string[] } | { ok: false; errors: Partial<OptionsText> };
+type ParsedOptions = { ok: true; port: PortSpec; addresses: string[] } | { ok: false; errors: Partial<OptionsText> };
 
 function splitAddresses(text: string): string[] {
   const addresses = new Set(

@@ -9,7 +9,7 @@ export interface History {
   rates?: number[];
 }
 
-export type Counters = Pick<ForwardState, 'bytesSent' | 'bytesReceived'>;
+type Counters = Pick<ForwardState, 'bytesSent' | 'bytesReceived'>;
 
 export const totalOf = ({ bytesSent, bytesReceived }: Counters): number => bytesSent + bytesReceived;
 

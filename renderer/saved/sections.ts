@@ -7,7 +7,7 @@ export type Entry =
   | { id: string; saved: SavedForward; forward?: ForwardState }
   | { id: string; saved?: undefined; forward: ForwardState };
 
-export interface Sections {
+interface Sections {
   groups: { group: Group; entries: Entry[] }[];
   /** The saved forwards in no group, then the running ones that are not saved. */
   others: Entry[];

@@ -8,7 +8,8 @@ const ALWAYS_FITS = 20;
  * It is read out as two words, so give a control that holds it an `aria-label`.
  */
 export function CutInMiddle({ text, kept = 6 }: { text: string; kept?: number }): ReactNode {
-  if (text.length <= Math.max(ALWAYS_FITS, kept)) return <span className="truncate">{text}</span>;
+  // A name made of words reads better from its start.
+  if (text.length <= Math.max(ALWAYS_FITS, kept) || text.includes(' ')) return <span className="truncate">{text}</span>;
   return (
     <span className="cut-middle">
       <span className="truncate">{text.slice(0, -kept)}</span>

@@ -52,6 +52,8 @@ export function keepFocus(): void {
     // Two frames, since a closing dialog takes one to give the focus back by itself.
     if (control && isLost(control)) requestAnimationFrame(() => requestAnimationFrame(rescue));
   });
+  // A click on plain text gives up the focus on purpose, and moving it later would drop the selection.
+  document.addEventListener('pointerdown', () => (control = undefined), true);
   document.addEventListener('focusin', ({ target }) => {
     if (!(target instanceof Element)) return;
     control = target;
