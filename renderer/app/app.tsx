@@ -2,7 +2,6 @@ import './app.css';
 import { X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Problem } from '../../shared/problem';
-import { PaletteOutcome } from '../palette/outcome';
 import { Palette } from '../palette/palette';
 import { useCommandFailure } from '../state/commands';
 import { useNavigation } from '../state/navigation';
@@ -10,6 +9,7 @@ import { useApp } from '../state/store';
 import { IconButton } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { ClosingDialog } from './closing-dialog';
+import { OutcomeToast } from './outcome-toast';
 import { PALETTE_COMMANDS } from './palette-commands';
 import { SCREENS } from './screens';
 import { Sidebar } from './sidebar';
@@ -48,7 +48,7 @@ export function App(): ReactNode {
         <SettingsNotice />
         <screen.view />
         <div className="toasts">
-          <PaletteOutcome />
+          <OutcomeToast />
           <CommandFailure />
         </div>
       </main>

@@ -80,7 +80,7 @@ function Toast({ outcome }: { outcome: Outcome }): ReactNode {
 }
 
 /** Says what came of the last command, on whichever screen is open. */
-export function PaletteOutcome(): ReactNode {
+export function OutcomeToast(): ReactNode {
   const outcome = useOutcome((state) => state.outcome);
   return (
     <div role="group" aria-label="Last command" aria-live="polite">
