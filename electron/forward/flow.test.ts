@@ -54,8 +54,8 @@ test('a stalled reader is cut once it stops a neighbour in mid-transfer', async 
   await reaches({ lastError: { code: 'stalled' } });
 });
 
-test('a quiet neighbour costs a stalled reader nothing, and gets its push once that reads again', async () => {
-  const { open, addPod } = await setUp({ timing: { stallMs: 50 } });
+async function stallBesideQuietNeighbour(timing?: { stallMs: number }) {
+  const { open, addPod } = await setUp({ timing });
   const accepted: Socket[] = [];
   await addPod('app', {
     ports: [
@@ -68,10 +68,24 @@ test('a quiet neighbour costs a stalled reader nothing, and gets its push once t
   await expect.poll(() => accepted.length).toBe(1);
   const reader = stalledDownload(local(1), `${32 * MIB}\n`);
   expect(await settled(() => state().bytesReceived)).toBeLessThan(32 * MIB);
-  accepted[0]?.write('news');
-  reader.socket.resume();
-  expect(await reader.closed).toBe('end');
-  expect(reader.socket.bytesRead).toBe(32 * MIB);
+  async function readToTheEnd() {
+    reader.socket.resume();
+    expect(await reader.closed).toBe('end');
+    expect(reader.socket.bytesRead).toBe(32 * MIB);
+  }
+  return { neighbour, push: (text: string) => accepted[0]?.write(text), readToTheEnd };
+}
+
+test('a quiet neighbour costs a stalled reader nothing', async () => {
+  const { readToTheEnd } = await stallBesideQuietNeighbour({ stallMs: 50 });
+  await readToTheEnd();
+});
+
+// With the real limit: once the push has come, the neighbour is not quiet, and a pause past the limit cuts the reader.
+test('a quiet neighbour gets its push once a stalled reader reads again', async () => {
+  const { neighbour, push, readToTheEnd } = await stallBesideQuietNeighbour();
+  push('news');
+  await readToTheEnd();
   await expect.poll(neighbour.text).toBe('news');
 });
 
