@@ -1,5 +1,4 @@
 import type { ReactNode } from 'react';
-import { Button } from 'react-aria-components';
 import { useShallow } from 'zustand/react/shallow';
 import type { DeclaredPort, Resource } from '../../shared/cluster';
 import { send } from '../state/commands';
@@ -30,16 +29,16 @@ export function PortButton({ context, resource, port, tabbable }: Props): ReactN
     else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), reveal);
   };
   return (
-    <Button
+    <button
       className={forwarded ? 'port forwarded' : 'port'}
       aria-label={forwarded ? `Show the forward of ${subject}: ${PHASES[forwarded.phase].word}` : `Forward ${subject}`}
-      excludeFromTabOrder={!tabbable}
-      onPress={press}
+      tabIndex={tabbable ? 0 : -1}
+      onClick={press}
     >
       <span className="mono">{port.port}</span>
       {port.name && <span className="muted truncate">{port.name}</span>}
       {forwarded && <ToneIcon tone={PHASES[forwarded.phase].tone} />}
       {forwarded?.local !== undefined && <span className="mono">:{forwarded.local}</span>}
-    </Button>
+    </button>
   );
 }

@@ -1,8 +1,7 @@
-import { RotateCw, SlidersHorizontal } from 'lucide-react';
+import { RotateCw, Settings2 } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { DEMO_CONTEXT, type Resource } from '../../shared/cluster';
 import { send } from '../state/commands';
-import { IconButton } from '../ui/button';
 import { CutInMiddle } from '../ui/cut-text';
 import { Status } from '../ui/status';
 import { groupOf, KIND_LABELS } from './catalog-rows';
@@ -16,10 +15,12 @@ interface Props {
   onOptions: (resource: Resource) => void;
 }
 
+/** A keystroke in the search can mount a screenful of these, so their buttons are plain ones, not React Aria's. */
 function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): ReactNode {
   const { kind, namespace, name, ports, unforwardable } = resource;
   const detail = [groupOf(kind) === 'Workloads' && KIND_LABELS[kind], showNamespace && namespace].filter(Boolean);
   const note = unforwardable ?? (ports.length === 0 ? 'No declared ports' : undefined);
+  const iconButton = { className: 'button quiet icon-only', tabIndex: tabbable ? 0 : -1 };
   return (
     <div className="resource">
       <span className="resource-name" title={[name, ...detail].join(' · ')}>
@@ -49,22 +50,24 @@ function Row({ context, resource, showNamespace, tabbable, onOptions }: Props): 
       )}
       <span className="resource-actions">
         {context === DEMO_CONTEXT && kind === 'pod' && (
-          <IconButton
-            icon={RotateCw}
-            label="Restart this pod"
+          <button
+            {...iconButton}
+            title="Restart this pod"
             aria-label={`Restart this pod: ${name}`}
-            excludeFromTabOrder={!tabbable}
-            onPress={() => send('demo.restartPod', { namespace, name })}
-          />
+            onClick={() => send('demo.restartPod', { namespace, name })}
+          >
+            <RotateCw aria-hidden />
+          </button>
         )}
-        <IconButton
-          icon={SlidersHorizontal}
-          label="Forward with options"
+        <button
+          {...iconButton}
+          title="Forward with options"
           aria-label={`Options for ${kind} ${name}`}
-          excludeFromTabOrder={!tabbable}
           data-landing
-          onPress={() => onOptions(resource)}
-        />
+          onClick={() => onOptions(resource)}
+        >
+          <Settings2 aria-hidden />
+        </button>
       </span>
     </div>
   );
