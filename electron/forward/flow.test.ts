@@ -70,22 +70,21 @@ async function stallBesideQuietNeighbour(timing?: { stallMs: number }) {
   expect(await settled(() => state().bytesReceived)).toBeLessThan(32 * MIB);
   async function readToTheEnd() {
     reader.socket.resume();
-    expect(await reader.closed).toBe('end');
-    expect(reader.socket.bytesRead).toBe(32 * MIB);
+    return [await reader.closed, reader.socket.bytesRead];
   }
   return { neighbour, push: (text: string) => accepted[0]?.write(text), readToTheEnd };
 }
 
 test('a quiet neighbour costs a stalled reader nothing', async () => {
   const { readToTheEnd } = await stallBesideQuietNeighbour({ stallMs: 50 });
-  await readToTheEnd();
+  expect(await readToTheEnd()).toEqual(['end', 32 * MIB]);
 });
 
 // With the real limit: once the push has come, the neighbour is not quiet, and a pause past the limit cuts the reader.
 test('a quiet neighbour gets its push once a stalled reader reads again', async () => {
   const { neighbour, push, readToTheEnd } = await stallBesideQuietNeighbour();
   push('news');
-  await readToTheEnd();
+  expect(await readToTheEnd()).toEqual(['end', 32 * MIB]);
   await expect.poll(neighbour.text).toBe('news');
 });
 
