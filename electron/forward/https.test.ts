@@ -5,7 +5,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import tls from 'node:tls';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { tempDir, write } from '../cluster/testing/fixture';
 import { createAuthority, type Credential } from '../demo/pki';
 import { sourceBytes } from '../demo/testing/apps';
@@ -88,23 +88,63 @@ test('only clients of the watched bundle get through, and the others are explain
   expect(await echoed(dial(port, oldClient), 'hi')).toBe('');
 });
 
-test('an intermediate is enough to trust its clients, and not those of its sibling', async () => {
+/** Certificates by name, under one called "root". Each lasts 30 days and is a CA, unless `options` say otherwise. */
+async function setUpChains() {
   const { open, issue, put, dial, dir } = await setUpTls();
-  function make(name: string, issuer?: string) {
+  const read = (file: string) => readFileSync(path.join(dir, file), 'utf8');
+  await write(dir, 'openssl.cnf', '[req]\ndistinguished_name = names\n[names]\n');
+  function make(name: string, issuer?: string, options = '-addext basicConstraints=CA:true') {
     const signer = issuer ? ` -CA ${issuer}.crt -CAkey ${issuer}.key` : '';
-    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name}${signer}`;
-    execFileSync('openssl', `${request} -keyout ${name}.key -out ${name}.crt`.split(' '), { cwd: dir, stdio: 'pipe' });
-    const read = (ending: string) => readFileSync(path.join(dir, name + ending), 'utf8');
-    return { cert: read('.crt'), key: read('.key') };
+    const request = `req -config openssl.cnf -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name}`;
+    const args = `${request}${signer} ${options} -keyout ${name}.key -out ${name}.crt`;
+    execFileSync('openssl', args.split(' '), { cwd: dir, stdio: 'pipe' });
+    return { cert: read(`${name}.crt`), key: read(`${name}.key`) };
+  }
+  async function trusting(...names: string[]) {
+    const clientCa = await write(dir, 'clients.crt', names.map((name) => read(`${name}.crt`)).join(''));
+    const { port } = await open('web-0', [PORT.echo], { tls: { ...(await put(await issue('web'))), clientCa } });
+    return async (client: Credential) => (await echoed(dial(port, client), 'hi')) === 'hi';
   }
   make('root');
+  return { make, trusting };
+}
+
+test('an intermediate is enough to trust its clients, and not those of its sibling', async () => {
+  const { make, trusting } = await setUpChains();
   make('ours', 'root');
   const sibling = make('theirs', 'root');
   const [member, stranger] = [make('member', 'ours'), make('stranger', 'theirs')];
-  const tls = { ...(await put(await issue('web'))), clientCa: path.join(dir, 'ours.crt') };
-  const { port } = await open('web-0', [PORT.echo], { tls });
-  expect(await echoed(dial(port, member), 'hi')).toBe('hi');
-  expect(await echoed(dial(port, { ...stranger, cert: stranger.cert + sibling.cert }), 'hi')).toBe('');
+  const admits = await trusting('ours');
+  expect(await admits(member)).toBe(true);
+  expect(await admits({ ...stranger, cert: stranger.cert + sibling.cert })).toBe(false);
+});
+
+test.each([
+  ['basicConstraints=CA:true -addext extendedKeyUsage=serverAuth,clientAuth', ['ours'], true],
+  ['basicConstraints=CA:true -addext extendedKeyUsage=serverAuth', ['ours'], false],
+  ['basicConstraints=CA:true -addext extendedKeyUsage=serverAuth', ['root', 'ours'], false],
+  ['basicConstraints=CA:false', ['ours'], false],
+])('with %s on their issuer and the bundle %j, clients are admitted: %s', async (extensions, bundle, admitted) => {
+  const { make, trusting } = await setUpChains();
+  make('ours', 'root', `-addext ${extensions}`);
+  const admits = await trusting(...bundle);
+  expect(await admits(make('member', 'ours'))).toBe(admitted);
+});
+
+test('an intermediate is trusted only between its dates, with no change to the file', async () => {
+  const { make, trusting } = await setUpChains();
+  make('ours', 'root');
+  const member = make('member', 'ours');
+  const today = Date.now();
+  const goToDay = (day: number) => vi.setSystemTime(today + day * 86_400_000);
+  onTestFinished(() => void vi.useRealTimers());
+  goToDay(-1);
+  const admits = await trusting('ours');
+  expect(await admits(member)).toBe(false);
+  goToDay(1);
+  expect(await admits(member)).toBe(true);
+  goToDay(31);
+  expect(await admits(member)).toBe(false);
 });
 
 test('without a usable pair the forward waits and says why, and never serves plain bytes', async () => {

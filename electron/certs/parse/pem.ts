@@ -20,15 +20,6 @@ const BLOCK_LABELS = /^(?:(?:X509 |TRUSTED )?CERTIFICATE|PKCS ?(?:7|12)|CMS|(?:[
 export const toPem = (label: string, der: Buffer, headers = ''): string =>
   `-----BEGIN ${label}-----\n${headers}${der.toString('base64').replace(/.{1,64}/g, '$&\n')}-----END ${label}-----\n`;
 
-/** What `openssl x509 -addtrust clientAuth` appends to a certificate. */
-const TRUSTED_FOR_CLIENTS = Buffer.from('300c300a06082b06010505070302', 'hex');
-
-/** Makes each certificate an anchor, as Go does, an intermediate too. `tls.Server` ignores `allowPartialTrustChain`. */
-export const asClientAnchors = (pem: string): string =>
-  pem.replace(/-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----\n/g, (_, base64: string) =>
-    toPem('TRUSTED CERTIFICATE', Buffer.concat([Buffer.from(base64, 'base64'), TRUSTED_FOR_CLIENTS])),
-  );
-
 /** Undoes the escapes of a JSON, YAML or shell string. */
 const unescape = (text: string): Promise<string> =>
   replacePaced(text, /\\{1,4}(?:[nrt]|u00([\da-f]{2}))/g, ([, hex]) =>

@@ -5,8 +5,8 @@ import type { Problem } from '../../../shared/problem';
 import { codeOf, messageOf } from '../../base/failure';
 import type { Lease, Lender } from '../../certs/lease';
 import type { Bundle, Pair } from '../../certs/material';
-import { asClientAnchors } from '../../certs/parse/pem';
 import { ordinaryClient, type Client } from './client';
+import { clientAnchors } from './client-anchors';
 
 export interface TerminatorOwner {
   /** A handshake is done. */
@@ -38,6 +38,7 @@ export class TlsTerminator {
   readonly #clientCa: Lease<Bundle> | undefined;
   readonly #handshakes = new Map<string, { socket: net.Socket; portIndex: number }>();
   #current: { pair: Pair; clientCa?: Bundle; server?: tls.Server; problem?: Problem } | undefined;
+  #anchorsUntil = Infinity;
 
   constructor(
     lender: Lender,
@@ -63,6 +64,7 @@ export class TlsTerminator {
   }
 
   accept(socket: net.Socket, portIndex: number): void {
+    this.#renew();
     const server = this.#current?.server;
     socket.on('error', () => {});
     if (!server) return void socket.resetAndDestroy();
@@ -88,9 +90,11 @@ export class TlsTerminator {
   #renew(): void {
     const [pair, clientCa] = [this.#pair.value, this.#clientCa?.value];
     if (!pair || (this.#clientCa && !clientCa)) return;
-    if (pair === this.#current?.pair && clientCa === this.#current.clientCa) return;
+    if (pair === this.#current?.pair && clientCa === this.#current.clientCa && Date.now() < this.#anchorsUntil) return;
     try {
-      const clients = clientCa && { ca: asClientAnchors(clientCa.cert), requestCert: true, rejectUnauthorized: true };
+      const anchors = clientCa && clientAnchors(clientCa);
+      this.#anchorsUntil = anchors?.until ?? Infinity;
+      const clients = anchors && { ca: anchors.pem, requestCert: true, rejectUnauthorized: true };
       const server = tls
         .createServer({ cert: pair.cert, key: pair.key, handshakeTimeout: HANDSHAKE_LIMIT_MS, ...clients })
         .on('secureConnection', (socket) => this.#secured(socket))
