@@ -5,16 +5,18 @@ import { readLog, savedGroup, settingsFile, writeSettings } from './testing/desk
 import { commandFor, expect, test } from './testing/fixtures';
 
 /** Runs the app to its end, with `script` in its main process from before the app's own code. */
-async function runWith(home: string, script: string) {
+async function runWith(home: string, script: string, appArgs: string[] = []) {
   const file = path.join(home, 'script.cjs');
-  await writeFile(file, `const { app } = require('electron');\n${script}`);
-  const { executablePath, args, env } = await commandFor(home, {});
+  await writeFile(file, `const { app, dialog } = require('electron');\n${script}`);
+  const { executablePath, args, env } = await commandFor(home, { args: appArgs });
   const { status, stdout } = spawnSync(executablePath, ['-r', file, ...args], {
     env,
     encoding: 'utf8',
     timeout: 60_000,
+    // The app would answer SIGTERM with a clean quit, and a hang would pass.
+    killSignal: 'SIGKILL',
   });
-  return { status, stdout };
+  return { status, stdout: stdout.trim() };
 }
 
 test('the window first shows where it was left, with its menus', async ({ home }) => {
@@ -30,15 +32,24 @@ test('the window first shows where it was left, with its menus', async ({ home }
   expect(JSON.parse(stdout)).toEqual({ ...bounds, menus: true });
 });
 
-test('a quit before the engines have loaded ends cleanly, and keeps the settings', async ({ home }) => {
-  await writeSettings(home, savedGroup('Shop', 8080));
-  const before = await readFile(settingsFile(home), 'utf8');
-  const { status } = await runWith(home, `app.on('browser-window-created', () => queueMicrotask(() => app.quit()));`);
-  expect(status).toBe(0);
-  expect(await readLog(home)).toMatch(/app: Quit\.\n/);
-  expect(await readLog(home)).not.toMatch(/ERROR (app|uncaught)/);
-  expect(await readFile(settingsFile(home), 'utf8')).toBe(before);
-});
+for (const ending of ['app.quit()', 'window.destroy()']) {
+  test(`${ending} before the engines have loaded ends cleanly, starts nothing and keeps the settings`, async ({
+    home,
+  }) => {
+    await writeSettings(home, savedGroup('Shop', 8080));
+    const before = await readFile(settingsFile(home), 'utf8');
+    const ended = await runWith(
+      home,
+      `dialog.showErrorBox = console.log;
+      app.on('browser-window-created', (_, window) => queueMicrotask(() => ${ending}));`,
+      ['--demo'],
+    );
+    expect(ended).toEqual({ status: 0, stdout: '' });
+    expect(await readLog(home)).toMatch(/app: Quit\.\n/);
+    expect(await readLog(home)).not.toMatch(/ERROR (app|uncaught)| (certificate|cluster): /);
+    expect(await readFile(settingsFile(home), 'utf8')).toBe(before);
+  });
+}
 
 test('a page that crashes while the app starts is loaded again, and shown', async ({ home }) => {
   const { status, stdout } = await runWith(
@@ -55,5 +66,5 @@ test('a page that crashes while the app starts is loaded again, and shown', asyn
       }));
     });`,
   );
-  expect({ status, stdout: stdout.trim() }).toEqual({ status: 0, stdout: 'true' });
+  expect({ status, stdout }).toEqual({ status: 0, stdout: 'true' });
 });

@@ -54,7 +54,12 @@ function allHandlers(engines: Engines, window: MainWindow, feed: StateFeed, log:
   };
 }
 
-export async function startDesktop(launch: Launch, page: OpenedPage, log: LogFile): Promise<Desktop> {
+export async function startDesktop(
+  launch: Launch,
+  page: OpenedPage,
+  log: LogFile,
+  quitting: AbortSignal,
+): Promise<Desktop> {
   const engines = createEngines(launch);
   recordEngines(log, engines);
   await engines.settings.load();
@@ -65,7 +70,6 @@ export async function startDesktop(launch: Launch, page: OpenedPage, log: LogFil
   const notifier = new AlertNotifier(window);
   const alerts = { close: watchAlerts(engines.certificates, (alert) => notifier.show(alert)) };
   const parts: { close(): void }[] = [window, alerts, notifier, feed];
-  let closed = false;
 
   setMenu(window, engines.settings, log);
   app.on('activate', () => window.show());
@@ -74,12 +78,12 @@ export async function startDesktop(launch: Launch, page: OpenedPage, log: LogFil
     engines.hub.recheck();
   });
   void page.started.then(() => {
-    if (closed) return;
+    if (quitting.aborted) return;
     window.show();
     // The tray talks to the desktop, which may be slow to answer, so the page goes first.
     parts.push(new StatusTray(engines, window));
   });
-  startEngines(engines, launch.launchMode).catch((error: unknown) => window.report(error));
+  startEngines(engines, launch.launchMode, quitting).catch((error: unknown) => window.report(error));
 
   return {
     run: (channel, payload) => dispatch(handlers, channel, payload),
@@ -89,7 +93,6 @@ export async function startDesktop(launch: Launch, page: OpenedPage, log: LogFil
       return openDemo(engines);
     },
     async close(): Promise<void> {
-      closed = true;
       try {
         for (const part of parts) part.close();
       } finally {

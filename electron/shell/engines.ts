@@ -88,21 +88,21 @@ function startingScope({ contexts, currentContext }: KubeconfigState): Scope | u
   return context && { context: context.name, namespace: context.namespace };
 }
 
-export async function startEngines(engines: Engines, launchMode: LaunchMode): Promise<void> {
+export async function startEngines(engines: Engines, launchMode: LaunchMode, quitting: AbortSignal): Promise<void> {
+  if (quitting.aborted) return;
   const { clusters, catalog, forwards, added } = engines;
   added.restore();
   forwards.onChange(() => added.forwardsChanged());
-  if (launchMode !== 'normal') {
-    await Promise.all([clusters.reload(), openDemo(engines)]);
-    return startSavedAtLaunch(engines, launchMode);
-  }
-  // On every change, since a first kubeconfig may arrive while the window is open.
-  clusters.onChange(() => {
-    const scope = startingScope(clusters.state);
-    if (scope && !catalog.state.scope) catalog.setScope(scope);
-  });
-  await clusters.reload();
-  return startSavedAtLaunch(engines, launchMode);
+  if (launchMode === 'normal') {
+    // On every change, since a first kubeconfig may arrive while the window is open.
+    clusters.onChange(() => {
+      const scope = startingScope(clusters.state);
+      if (scope && !catalog.state.scope) catalog.setScope(scope);
+    });
+    await clusters.reload();
+  } else await Promise.all([clusters.reload(), openDemo(engines)]);
+  // A forward or a demo cluster that started now would never be closed.
+  if (!quitting.aborted) await startSavedAtLaunch(engines, launchMode);
 }
 
 export async function closeEngines(engines: Engines): Promise<void> {

@@ -16,6 +16,13 @@ async function closeAll(starting: Promise<Desktop | undefined>, log: LogFile): P
   await Promise.race([Promise.all([desktop?.finish(), log.flush()]), delay(WRITE_LIMIT_MS)]);
 }
 
+/** Aborts as the app begins to quit, which may be before it has finished starting. */
+export function quitSignal(): AbortSignal {
+  const quitting = new AbortController();
+  app.once('before-quit', () => quitting.abort());
+  return quitting.signal;
+}
+
 /** Makes every way of quitting close the engines first. */
 export function closeOnQuit(starting: Promise<Desktop | undefined>, log: LogFile): void {
   let closing: Promise<void> | undefined;

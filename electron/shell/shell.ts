@@ -11,15 +11,15 @@ import type { Launch } from './launch';
 import { LogFile } from './log/log-file';
 import { recordUncaughtErrors } from './log/uncaught';
 import { openPage } from './page';
-import { closeOnQuit } from './quit';
+import { closeOnQuit, quitSignal } from './quit';
 
 /** This file is bundled into dist/main/main.js. */
 const DIST = path.join(path.dirname(fileURLToPath(import.meta.url)), '..');
 
-async function start(launch: Launch, log: LogFile): Promise<Desktop> {
+async function start(launch: Launch, log: LogFile, quitting: AbortSignal): Promise<Desktop> {
   await app.whenReady();
   const page = openPage(DIST, log);
-  const starting = import('./desktop').then(({ startDesktop }) => startDesktop(launch, page, log));
+  const starting = import('./desktop').then(({ startDesktop }) => startDesktop(launch, page, log, quitting));
   serveCommands(page.native.webContents, async (channel, payload) => (await starting).run(channel, payload));
   return starting;
 }
@@ -36,7 +36,10 @@ export function runShell(launch: Launch): void {
   // Spares Electron the building of its default menu.
   Menu.setApplicationMenu(null);
 
-  const starting = start(launch, log).catch((error: unknown) => {
+  const quitting = quitSignal();
+  const starting = start(launch, log, quitting).catch((error: unknown) => {
+    // A quit can take the window away from under the start, and a dialog would hold that quit up.
+    if (quitting.aborted) return undefined;
     log.write('error', 'app', `Could not start: ${messageOf(error)}`);
     dialog.showErrorBox('Fairlead could not start', messageOf(error));
     app.quit();
