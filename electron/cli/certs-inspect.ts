@@ -39,14 +39,15 @@ async function inspect(args: string[]): Promise<Inspection> {
       key: { type: 'string' },
     });
     const [file, ...extra] = positionals;
-    if (!file || extra.length > 0) {
+    if (!file || extra.length > 0 || values.key === '') {
       throw usageError('Name one file, and any key with --key, as in "fairlead certs inspect tls.crt --key tls.key".');
     }
-    checkPaths({ FILE: file, '--key': values.key });
+    checkPaths({ FILE: file });
     const unlocking = unlocker();
     const cert = await load(file);
     const bundle = await unlocking(file, (passphrase) => readBundle(cert, passphrase));
     found = { certificates: bundle.certificates, warnings: bundle.warnings };
+    checkPaths({ '--key': values.key });
     const key = values.key === undefined ? undefined : await load(values.key);
     try {
       const pair = await unlocking(values.key ?? file, (passphrase) => readPair(cert, key, passphrase));

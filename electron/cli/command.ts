@@ -20,7 +20,7 @@ export function checkPaths(paths: Record<string, string | undefined>): void {
   for (const [name, value] of Object.entries(paths)) {
     if (value === '') throw usageError(`${name} is empty. Give the path of a file.`);
     if (/^[a-z][a-z\d+.-]+:\/\//i.test(value ?? '')) {
-      throw usageError(`${name} takes a path, and not a URL. Save the file, and name it here.`);
+      throw new Failure('file-not-found', `${name} takes a path, and not a URL. Save the file, and name it here.`);
     }
   }
 }

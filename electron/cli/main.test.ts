@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { version } from '../../package.json';
+import { tempDir, write } from '../cluster/testing/fixture';
+import { createAuthority } from '../demo/pki';
 import { runCli } from './testing/run-cli';
 
 test('--version and --help answer on standard output', async () => {
@@ -31,7 +33,6 @@ test.each([
   [['certs', 'list'], 'There is no command "certs list"'],
   [['certs', '--bogus'], 'Name a command before "--bogus". Use inspect or watch.'],
   [['certs', 'inspect', URL], 'FILE takes a path, and not a URL'],
-  [['certs', 'inspect', 'a', '--key', URL], '--key takes a path'],
   [['certs', 'watch', '--ca', URL], '--ca takes a path'],
   [['up', URL], 'FILE takes a path'],
   [['forward', 'web', '80', '--kubeconfig', URL], '--kubeconfig takes a path'],
@@ -54,6 +55,21 @@ test.each([
   expect(stderr).toMatch(/^error: .+\n$/);
   expect(stderr).toContain(words);
   expect(stderr).not.toContain('hunter2');
+});
+
+test('a URL in place of a file is a file that was not found, and costs no other field', async () => {
+  const file = await write(await tempDir(), 'ca.crt', (await createAuthority('Shop')).cert);
+  const answer = async (...args: string[]) => JSON.parse((await runCli(['certs', '--json', ...args])).stdout);
+  const error = (name: string) => ({
+    code: 'file-not-found',
+    message: expect.stringContaining(`${name} takes a path`),
+  });
+  expect(await answer('inspect', URL)).toMatchObject({ error: error('FILE') });
+  expect(await answer('inspect', file, '--key', URL)).toMatchObject({
+    certificates: [{ name: 'Shop' }],
+    error: error('--key'),
+  });
+  expect(await answer('watch', '--ca', URL)).toMatchObject({ error: error('--ca') });
 });
 
 test('a usage error in JSON holds no password', async () => {
