@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { lstat, mkdir, readdir, readFile, rm, symlink } from 'node:fs/promises';
+import { lstat, mkdir, readdir, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { build } from 'vite';
 import { expect, test } from 'vitest';
 import { tempDir, write } from '../cluster/testing/fixture';
+import type { Settings } from './schema';
 import { SettingsStore } from './settings-store';
 
 const certificates = [{ source: { kind: 'bundle' as const, file: '/etc/ca.crt' } }];
@@ -132,6 +133,63 @@ test('a file that an editor saved as Latin-1 is left alone, and the cause is nam
 test('a name may hold the replacement character itself', async () => {
   const { store } = await open(withGroup('Caf\uFFFD'));
   expect([store.problem, store.value.groups[0]?.name]).toEqual([undefined, 'Caf\uFFFD']);
+});
+
+const window = { x: 0, y: 0, width: 900, height: 600, maximized: false };
+
+test('an edit made while Fairlead runs outlasts its writes to other sections', async () => {
+  const { dir, file, store, save, saved } = await open(withGroup('Old'));
+  store.update({ forwards: [forward('A')] as Settings['forwards'] });
+  await store.flush();
+  expect(store.problem).toBeUndefined();
+  await writeFile(file, (await readFile(file, 'utf8')).replace('Old', 'By hand'));
+  store.update({ window });
+  await store.flush();
+  const { problem } = store;
+  expect(problem).toEqual({ code: 'settings-edited', message: expect.stringContaining('next launch') });
+  await save();
+  expect(store.problem).toBe(problem);
+  expect(await saved()).toMatchObject({
+    groups: [{ name: 'By hand' }],
+    forwards: [forward('A')],
+    window,
+    certificates,
+  });
+  expect(await readdir(dir)).toEqual(['settings.json']);
+});
+
+test.each([
+  ['changes the same section', JSON.stringify({ version: 1, certificates: [...certificates, ...certificates] })],
+  ['is damaged', '{"version": 1, "groups": ['],
+  ['has comments', '{"version": 1 /* Mine */}'],
+])('an edit made while Fairlead runs that %s is set aside, but not for the window alone', async (_, content) => {
+  const { dir, file, store, save, saved } = await open(withGroup('Old'));
+  await writeFile(file, content);
+  store.update({ window });
+  await store.flush();
+  expect(await readdir(dir)).toEqual(['settings.json']);
+  const edited = await readFile(file, 'utf8');
+  expect(edited).not.toContain('Old');
+  await save();
+  const aside = path.join(dir, `${(await readdir(dir)).find((name) => name !== 'settings.json')}`);
+  expect(await readFile(aside, 'utf8')).toBe(edited);
+  expect(store.problem?.message).toContain(aside);
+  expect(await saved()).toMatchObject({ certificates, window });
+});
+
+test('a damaged file that is put back unmended is not lost', async () => {
+  const { dir, file, save } = await open('{"version": 1, "groups": [');
+  const asides = async () => (await readdir(dir)).filter((name) => name !== 'settings.json');
+  await rename(path.join(dir, `${(await asides())[0]}`), file);
+  await save();
+  expect(await readFile(path.join(dir, `${(await asides())[0]}`), 'utf8')).toBe('{"version": 1, "groups": [');
+});
+
+test('a file from a newer version that arrives while Fairlead runs is left alone', async () => {
+  const { file, store, save, saved } = await open(withGroup('Old'));
+  await writeFile(file, '{"version": 2}');
+  await save();
+  expect([store.problem?.code, await saved()]).toEqual(['settings-newer', { version: 2 }]);
 });
 
 test('a failed write is reported, and the change is saved once it can be', async () => {

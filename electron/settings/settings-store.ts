@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { rename } from 'node:fs/promises';
+import { copyFile, rename } from 'node:fs/promises';
 import type { Problem } from '../../shared/problem';
 import { Emitter } from '../base/emitter';
 import { codeOf, Failure, messageOf } from '../base/failure';
@@ -9,10 +9,12 @@ import { decodeText } from '../base/text';
 import { removeLeftovers, writeAtomically } from './atomic-write';
 import { checked } from '../base/checked';
 import { faultyLine, toPlainJson } from './loose-json';
+import { changedWork, mergeEdits } from './outside-edits';
 import { salvageSettings } from './salvage';
 import { defaultSettings, SETTINGS_VERSION, settingsSchema, type Settings } from './schema';
 
 const NOT_SAVED = 'Changes that you make now will not be saved.';
+const EDITED = 'The settings file was edited while Fairlead ran.';
 
 /** What the user saved, in one JSON file. A file that it cannot take in whole is never written over. */
 export class SettingsStore {
@@ -21,8 +23,10 @@ export class SettingsStore {
   value: Settings = defaultSettings();
   /** Why the file was not loaded, or the last change not saved. */
   problem: Problem | undefined;
-  /** What was wrong at the launch. A failed write must not displace it. */
+  /** What was wrong with the file's content. A failed write must not displace it. */
   #damage: Problem | undefined;
+  /** The value when it was last loaded or saved, and the file's text if that held nothing else. */
+  #synced: { value: Settings; text?: string } = { value: this.value };
   #writable = false;
   #unsaved = false;
   #saving = Promise.resolve();
@@ -67,11 +71,7 @@ export class SettingsStore {
   async #take(text: string): Promise<void> {
     const plain = toPlainJson(text);
     const json = parseJsonObject(plain);
-    if (['number', 'string'].includes(typeof json?.version) && Number(json?.version) > SETTINGS_VERSION) {
-      const message = `${this.file} is from a newer Fairlead, so it was left alone. ${NOT_SAVED} Update Fairlead.`;
-      this.problem = { code: 'settings-newer', message };
-      return;
-    }
+    if (this.#refuseNewer(json)) return;
     const whole = settingsSchema.safeParse(parseJsonObject(text));
     if (whole.success) this.value = whole.data;
     else if (json) {
@@ -86,26 +86,81 @@ export class SettingsStore {
       const cause = line ? `it is not valid JSON at line ${line}` : 'it is not a JSON object';
       await this.#setAside(`The settings file could not be used: ${cause}.`);
     }
+    this.#synced = { value: this.value, ...(whole.success && { text }) };
     this.#writable = true;
   }
 
+  #refuseNewer(json: Record<string, unknown> | undefined): boolean {
+    const isNewer = ['number', 'string'].includes(typeof json?.version) && Number(json?.version) > SETTINGS_VERSION;
+    if (!isNewer) return false;
+    const message = `${this.file} is from a newer Fairlead, so it was left alone. ${NOT_SAVED} Update Fairlead.`;
+    this.problem = { code: 'settings-newer', message };
+    this.#writable = false;
+    return true;
+  }
+
+  #asideName(why: 'damaged' | 'edited'): string {
+    return `${this.file}.${why}-${new Date().toISOString().replace(/\D/g, '')}`;
+  }
+
+  /** Adds to the notice, since an earlier part may name a file that was set aside. */
+  #report(code: string, message: string): void {
+    if (this.#damage?.message.includes(message)) return;
+    this.problem = this.#damage = { code, message: this.#damage ? `${this.#damage.message} ${message}` : message };
+  }
+
   async #setAside(report: string): Promise<void> {
-    const aside = `${this.file}.damaged-${new Date().toISOString().replace(/\D/g, '')}`;
+    const aside = this.#asideName('damaged');
     await rename(this.file, aside).catch((error: unknown) => {
       const cause = `${this.file} could not be set aside (${codeOf(error)}). Mend it while Fairlead is closed.`;
       throw new Failure('settings-unreadable', `${report} ${cause}`);
     });
     const next = `The file was kept as ${aside}. To get it back, mend it and restore its name while Fairlead is closed.`;
-    this.problem = this.#damage = { code: 'settings-damaged', message: `${report} ${next}` };
+    this.#report('settings-damaged', `${report} ${next}`);
+  }
+
+  /** A copy, so that a linked file stays a link. */
+  async #keepEdit(why: string): Promise<void> {
+    const aside = this.#asideName('edited');
+    await copyFile(this.file, aside);
+    this.#report('settings-edited', `${EDITED} ${why} The edit was kept as ${aside}.`);
+  }
+
+  /** What to write so that an edit from outside is not lost. Undefined when the file is better left as it is. */
+  async #withEdits(value: Settings): Promise<Settings | undefined> {
+    const text = await this.#read().catch((error: unknown) => {
+      if (codeOf(error) === 'file-not-found') return undefined;
+      if (codeOf(error) === 'bad-encoding') return '';
+      throw error;
+    });
+    if (text === undefined || text === this.#synced.text) return value;
+    if (this.#refuseNewer(parseJsonObject(toPlainJson(text)))) return undefined;
+    const file = settingsSchema.safeParse(parseJsonObject(text));
+    if (!file.success) {
+      // The next launch says what is wrong with it, which a write at quit could not.
+      if (changedWork(this.#synced.value, value).length === 0) return undefined;
+      await this.#keepEdit('It was not valid, so Fairlead wrote its own settings again.');
+      return value;
+    }
+    const { merged, kept, replaced } = mergeEdits(this.#synced.value, value, file.data);
+    if (replaced.length > 0) await this.#keepEdit(`Its "${replaced.join('" and "')}" gave way to your change here.`);
+    if (kept.length > 0) this.#report('settings-edited', `${EDITED} The edit takes effect at the next launch.`);
+    return kept.length > 0 ? merged : value;
   }
 
   async #save(): Promise<void> {
     if (!this.#writable || !this.#unsaved) return;
     this.#unsaved = false;
+    const { value, problem } = this;
     try {
-      await writeAtomically(this.file, `${JSON.stringify(this.value, undefined, 2)}\n`, 0o600);
-      if (this.problem?.code !== 'settings-not-saved') return;
-      this.problem = this.#damage;
+      const content = await this.#withEdits(value);
+      if (content) {
+        const text = `${JSON.stringify(content, undefined, 2)}\n`;
+        await writeAtomically(this.file, text, 0o600);
+        this.#synced = { value, ...(content === value && { text }) };
+      }
+      if (this.problem?.code === 'settings-not-saved') this.problem = this.#damage;
+      if (this.problem === problem) return;
     } catch (error) {
       this.#unsaved = true;
       const cause = codeOf(error) ?? messageOf(error);
