@@ -70,7 +70,7 @@ test('the tray shows health, and toggles groups and forwards', async ({ cluster,
   await expect.poll(tray.tooltip).toBe('Fairlead. Forwards: 1 failed, 1 active');
   expect(['', healthy]).not.toContain((await tray.images()).at(-1));
   await tray.choose('Stop all');
-  await expect.poll(tray.labels).toContain('Start all');
+  await expect.poll(tray.labels).not.toContain('Stop all');
   await held.release();
   await tray.choose('Start all');
   await expect.poll(tray.labels).toContain(`✓ Storefront :${held.port}`);

@@ -1,7 +1,7 @@
 import { expectAccessible } from './testing/axe';
 import { desktopOf, savedGroup, writeSettings } from './testing/desktop';
 import { expect, test } from './testing/fixtures';
-import { freePort, isListening, podNameAt } from './testing/net';
+import { freePort, holdPort, isListening, podNameAt } from './testing/net';
 
 test('the palette and the menus do it all from the keyboard, on any screen', async ({ cluster, home, launch }) => {
   const savedPort = await freePort();
@@ -67,4 +67,21 @@ test('the palette and the menus do it all from the keyboard, on any screen', asy
   await expect(heading).toHaveText('Certificates');
   await desktop.chooseFromMenu('Import Forwards…');
   await expect(page.getByRole('dialog')).toContainText('Import');
+});
+
+test('the palette tries a failed forward and its group again', async ({ cluster, home, launch }) => {
+  const held = await holdPort();
+  await writeSettings(home, savedGroup('Shop', held.port));
+  const app = await launch({ clusters: [cluster] });
+  const { page } = app;
+  await app.button('Start all of Shop').click();
+  await expect(app.row('Storefront').getByRole('status')).toHaveText('Failed');
+  await page.keyboard.press('ControlOrMeta+k');
+  await page.getByRole('combobox').fill('shop');
+  await expect(page.getByRole('option', { selected: true })).toHaveText(/Start Shop.*0 of 1 forward running/);
+  await page.getByRole('combobox').fill('storefront');
+  await expect(page.getByRole('option', { selected: true })).toContainText('Retry Storefront');
+  await held.release();
+  await page.keyboard.press('Enter');
+  expect(await app.localPort(app.row('Storefront'))).toBe(held.port);
 });

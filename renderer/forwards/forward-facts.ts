@@ -1,5 +1,7 @@
 import type { DeclaredPort, Resource } from '../../shared/cluster';
 import type { BoundPort, ForwardSpec, ForwardState, ForwardStatus, PortSpec } from '../../shared/forward';
+import { isLoopbackAddress } from '../../shared/forward-syntax';
+import type { SavedForward } from '../../shared/saved';
 import type { Tone } from '../ui/status';
 
 type Phase = ForwardStatus['phase'];
@@ -21,21 +23,42 @@ export function specFor(
   return { context, namespace, target: { kind, name }, ports: [port], addresses };
 }
 
+/** Where the spec has this port among its own, or -1. */
+function indexIn(spec: ForwardSpec, context: string, { kind, namespace, name }: Resource, port: DeclaredPort): number {
+  if (spec.target.name !== name || spec.target.kind !== kind) return -1;
+  if (spec.context !== context || spec.namespace !== namespace) return -1;
+  return spec.ports.findIndex(({ remote }) => remote === port.port || remote === port.name);
+}
+
 /** The forward that already serves this port, if any. */
 export function findForwarded(
   forwards: Iterable<ForwardState>,
   context: string,
-  { kind, namespace, name }: Resource,
+  resource: Resource,
   port: DeclaredPort,
 ): { id: string; phase: Phase; local?: number } | undefined {
   for (const { id, spec, status, ports } of forwards) {
-    if (spec.target.name !== name || spec.target.kind !== kind) continue;
-    if (spec.context !== context || spec.namespace !== namespace) continue;
-    const index = spec.ports.findIndex(({ remote }) => remote === port.port || remote === port.name);
+    const index = indexIn(spec, context, resource, port);
     if (index >= 0) return { id, phase: status.phase, local: ports[index]?.local };
   }
   return undefined;
 }
+
+/** A saved forward that does what a click on this port asks and no more, apart from keeping its local port. */
+export const findSaved = (
+  saved: SavedForward[],
+  context: string,
+  resource: Resource,
+  port: DeclaredPort,
+): SavedForward | undefined =>
+  saved.find(
+    ({ spec }) =>
+      indexIn(spec, context, resource, port) === 0 &&
+      spec.ports.length === 1 &&
+      !spec.tls &&
+      !spec.target.selector &&
+      spec.addresses.every(isLoopbackAddress),
+  );
 
 const ANSWERS_AS_LOCALHOST = new Set(['127.0.0.1', '::1', '0.0.0.0', '::']);
 

@@ -1,9 +1,9 @@
-import { CirclePlay, CircleStop, Copy, Plug, type LucideIcon } from 'lucide-react';
+import { CirclePlay, CircleStop, Copy, Plug, RotateCw, type LucideIcon } from 'lucide-react';
 import type { Resource } from '../../shared/cluster';
 import { TARGET_KINDS, type ForwardSpec, type ForwardState } from '../../shared/forward';
-import type { SavedState } from '../../shared/saved';
+import type { SavedForward, SavedState } from '../../shared/saved';
 import { KIND_LABELS } from '../forwards/catalog-rows';
-import { findForwarded, localAddress, PHASES, specFor } from '../forwards/forward-facts';
+import { findForwarded, findSaved, localAddress, PHASES, specFor } from '../forwards/forward-facts';
 import { send } from '../state/commands';
 import { tell } from '../state/outcome';
 import { useApp } from '../state/store';
@@ -25,10 +25,16 @@ const subjectOf = ({ target, ports }: ForwardSpec): string =>
 
 const placeOf = ({ context, namespace }: ForwardSpec): string => `${contextLabel(context)} · ${namespace}`;
 
+const startSaved = ({ id, name }: Pick<SavedForward, 'id' | 'name'>): void =>
+  send('saved.start', { id }, () => tell({ kind: 'saved', id, name }));
+
 function forwardPort(context: string, resource: Resource, port: Resource['ports'][number]): void {
   const follow = (id: string): void => tell({ kind: 'forward', id, name: `${resource.name}:${port.port}` });
-  const forwarded = findForwarded(useApp.getState().forwards.values(), context, resource, port);
+  const state = useApp.getState();
+  const forwarded = findForwarded(state.forwards.values(), context, resource, port);
+  const saved = findSaved(state.saved.forwards, context, resource, port);
   if (forwarded) follow(forwarded.id);
+  else if (saved) startSaved(saved);
   else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), follow);
 }
 
@@ -63,10 +69,11 @@ export function portEntries(context: string, resources: Iterable<Resource>): Ent
   });
 }
 
-export function savedEntries({ groups, forwards }: SavedState): Entry[] {
+export function savedEntries({ groups, forwards }: SavedState, states: ReadonlyMap<string, ForwardState>): Entry[] {
   const ofGroups = groups.flatMap(({ id, name }) => {
     const members = forwards.filter(({ groupId }) => groupId === id);
-    const running = members.filter(({ runningId }) => runningId !== undefined).length;
+    const started = members.flatMap(({ runningId }) => states.get(runningId ?? '') ?? []);
+    const running = started.filter(({ status }) => status.phase !== 'failed').length;
     const entry = (verb: string, icon: LucideIcon, run: () => void): Entry => ({
       id: `${verb}/group/${id}`,
       icon,
@@ -80,7 +87,7 @@ export function savedEntries({ groups, forwards }: SavedState): Entry[] {
     const stop = (): void => send('saved.stopGroup', { id }, () => tell({ kind: 'done', text: `Stopped ${name}.` }));
     return [
       ...(running < members.length ? [entry('Start', CirclePlay, start)] : []),
-      ...(running > 0 ? [entry('Stop', CircleStop, stop)] : []),
+      ...(started.length > 0 ? [entry('Stop', CircleStop, stop)] : []),
     ];
   });
   const stopped = forwards
@@ -98,12 +105,12 @@ export function savedEntries({ groups, forwards }: SavedState): Entry[] {
         placeOf(spec),
         ...spec.ports.flatMap(({ remote, local }) => [remote, typeof local === 'number' ? local : '']),
       ),
-      run: () => send('saved.start', { id }, () => tell({ kind: 'saved', id, name })),
+      run: () => startSaved({ id, name }),
     }));
   return [...ofGroups, ...stopped];
 }
 
-/** Copy comes before Stop, so that a name and Enter never cut a connection. */
+/** Copy or Retry comes before Stop, so that a name and Enter never cut a connection. */
 export function runningEntries(forwards: Iterable<ForwardState>, saved: SavedState): Entry[] {
   return [...forwards].flatMap(({ id, spec, ports, status }) => {
     const kept = saved.forwards.find(({ runningId }) => runningId === id);
@@ -113,7 +120,17 @@ export function runningEntries(forwards: Iterable<ForwardState>, saved: SavedSta
     const words = (verb: string): Searchable =>
       searchable(kept?.name ?? spec.target.name, verb, 'running', spec.target.name, placeOf(spec), ...numbers);
     const stopped = (): void => tell({ kind: 'done', text: `Stopped ${title}.` });
+    const retry: Entry = {
+      id: `retry/${id}`,
+      icon: RotateCw,
+      verb: 'Retry',
+      title,
+      detail: `Failed · ${placeOf(spec)}`,
+      ...words('retry start'),
+      run: () => send('forward.retry', { id }, () => tell({ kind: 'forward', id, name: title })),
+    };
     return [
+      ...(status.phase === 'failed' ? [retry] : []),
       ...addresses.map((text) => ({
         id: `copy/${id}/${text}`,
         icon: Copy,

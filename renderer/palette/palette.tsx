@@ -21,7 +21,7 @@ function useEntries(commands: Entry[]): Entry[] {
   const ports = useMemo(() => (context ? portEntries(context, resources.values()) : []), [context, resources]);
   // Commands come first, so that Enter with nothing typed neither starts nor stops a forward.
   return useMemo(
-    () => [...commands, ...savedEntries(saved), ...runningEntries(forwards.values(), saved), ...ports],
+    () => [...commands, ...savedEntries(saved, forwards), ...runningEntries(forwards.values(), saved), ...ports],
     [saved, forwards, commands, ports],
   );
 }

@@ -58,7 +58,7 @@ export function GroupSection({ group: { id, name }, entries }: { group: Group; e
           <span className="muted truncate" title={summary}>
             {summary}
           </span>
-          {running > 0 && running < entries.length && (
+          {running > 0 && (running < entries.length || failing) && (
             <Button variant="quiet" icon={CirclePlay} onPress={start}>
               Start the rest
             </Button>
