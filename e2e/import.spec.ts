@@ -90,3 +90,19 @@ test("kftray's and Kube Forwarder's exports are imported, without their kubeconf
   expect(settings).toContain('Old API');
   expect(settings).not.toContain(secret);
 });
+
+test("a command without a namespace gets its context's, as with kubectl", async ({ cluster, launch }) => {
+  const kubeconfig = await readFile(cluster.kubeconfigPath, 'utf8');
+  await writeFile(cluster.kubeconfigPath, kubeconfig.replace('namespace: default', 'namespace: shop'));
+  const app = await launch({ clusters: [cluster] });
+  await expect(app.picker('Namespace')).toHaveText('shop');
+  const named = 'kubectl port-forward --context staging svc/web 8080:80';
+  await reviewText(app, `${named}\nkubectl port-forward svc/api 8081:80`);
+  await pickIn(app, 'Context, where none is named', 'staging');
+  const planned = app.page.getByRole('list', { name: 'To add' }).getByRole('listitem');
+  await expect(planned).toContainText(['staging / shop', 'staging / shop']);
+  await app.button('Add 2 forwards').click();
+  await expect(app.page.getByRole('article')).toContainText(['staging / shop', 'staging / shop']);
+  await reviewText(app, named);
+  await expect(app.page.getByRole('list', { name: 'Skipped' })).toContainText('already saved');
+});

@@ -1,4 +1,5 @@
 import { expectAccessible } from './testing/axe';
+import { savedGroup, writeSettings } from './testing/desktop';
 import { expect, test } from './testing/fixtures';
 import { freePort, holdPort, isListening, podNameAt } from './testing/net';
 import { choose, group, groupHealth, pickIn, reviewText, saveAs } from './testing/saved';
@@ -95,4 +96,48 @@ test('a saved forward to the demo starts the demo cluster', async ({ launch }) =
   await app.button('Start').click();
   expect(await app.localPort(app.page.getByRole('article'))).toBe(port);
   expect(await podNameAt(port)).toMatch(/^web-/);
+});
+
+test('a running forward that is moved to the demo starts the demo cluster', async ({ app }) => {
+  await saveAs(app, 'service web port 80', 'Web');
+  await choose(app, 'Web', 'Edit…');
+  await pickIn(app, 'Context', 'Demo');
+  await app.button('Save').click();
+  await expect(app.row('Web')).toContainText('Demo cluster / default · web-');
+});
+
+test('a click on a saved port starts the saved forward, unless that listens beyond loopback', async ({
+  cluster,
+  home,
+  launch,
+}) => {
+  const local = await freePort();
+  await writeSettings(home, savedGroup('Shop', local));
+  const app = await launch({ clusters: [cluster] });
+  await app.port('service web port 80').click();
+  expect(await app.localPort(app.row('Storefront'))).toBe(local);
+
+  await app.button('Stop all of Shop').click();
+  await choose(app, 'Storefront', 'Edit…');
+  await app.page.getByLabel('Listen on').fill('0.0.0.0');
+  await app.page.getByRole('checkbox').first().check();
+  await app.button('Save').click();
+  await expect(app.row('Storefront')).toContainText('On the network');
+  await app.forward('service web port 80');
+  await expect(groupHealth(app, 'Shop')).toHaveText('Stopped');
+});
+
+test('several deletions are undone in turn, and the focus follows each', async ({ app }) => {
+  await saveAs(app, 'service web port 80', 'Web');
+  await saveAs(app, 'service api port 80', 'API');
+  for (const name of ['Web', 'API']) {
+    await choose(app, name, 'Delete');
+    await expect(app.page.getByText(`Deleted forward "${name}".`)).toBeVisible();
+    await expect(app.button('Undo')).toBeFocused();
+  }
+  for (const name of ['API', 'Web']) {
+    await app.button('Undo').press('Enter');
+    await expect(app.button(`More for ${name}`)).toBeFocused();
+  }
+  await expect(app.button('Undo')).toBeHidden();
 });

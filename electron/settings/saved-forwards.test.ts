@@ -151,6 +151,20 @@ test('a group starts and stops together, and its deletion can be undone', async 
   expect([saved.state, forwards.states()]).toEqual([before, []]);
 });
 
+test('deletions are undone one by one, the latest first', async () => {
+  const { saved } = await begin();
+  const groupId = saved.addGroup('Shop');
+  const ids = ['A', 'B', 'C'].map((name) => saved.save(draft({ name, groupId })));
+  const before = saved.state;
+  for (const id of ids.slice(0, 2)) saved.remove(id);
+  saved.removeGroup(groupId);
+  for (const what of ['group "Shop" and its forward', 'forward "B"', 'forward "A"']) {
+    expect(saved.state.deleted?.what).toBe(what);
+    saved.undoDelete();
+  }
+  expect(saved.state).toEqual(before);
+});
+
 test('bad names, addresses and ids are refused, and change nothing', async () => {
   const { saved } = await begin();
   saved.addGroup('Shop');

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { ContextInfo } from '../../shared/cluster';
 import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward, SavedState } from '../../shared/saved';
 import { Emitter, type Unsubscribe } from '../base/emitter';
 import { Failure } from '../base/failure';
@@ -28,7 +29,8 @@ export class SavedForwards {
   state: SavedState = { groups: [], forwards: [] };
   readonly #runs: SavedRuns;
   readonly #subscriptions: Unsubscribe[];
-  #deletion: (Deletion & { summary: SavedState['deleted'] }) | undefined;
+  /** The latest last. Undone in reverse order, each finds the group that it was in. */
+  readonly #deletions: (Deletion & { summary: SavedState['deleted'] })[] = [];
   #publishedFrom: unknown[] = [];
 
   constructor(
@@ -69,10 +71,8 @@ export class SavedForwards {
 
   /** Puts the last deletion back where it was, stopped. */
   undoDelete(): void {
-    if (!this.#deletion) return;
-    const lists = withRestored(this.settings.value, this.#deletion);
-    this.#deletion = undefined;
-    this.settings.update(lists);
+    const deletion = this.#deletions.pop();
+    if (deletion) this.settings.update(withRestored(this.settings.value, deletion));
   }
 
   start(id: string): void {
@@ -115,8 +115,8 @@ export class SavedForwards {
   }
 
   /** Adds the plan whole, or throws and adds nothing. It starts nothing. */
-  addImported(plan: ImportPlan, choice: ImportChoice): { added: number } {
-    const lists = withImported(this.settings.value, plan, choice);
+  addImported(plan: ImportPlan, choice: ImportChoice, contexts: ContextInfo[] = []): { added: number } {
+    const lists = withImported(this.settings.value, plan, choice, contexts);
     const added = lists.forwards.length - this.#saved.length;
     if (added > 0) this.settings.update(lists);
     return { added };
@@ -171,7 +171,7 @@ export class SavedForwards {
   #delete(what: string, ids: string[], group?: Group): void {
     for (const id of ids) this.stop(id);
     const { lists, deletion } = without(this.settings.value, ids, group);
-    this.#deletion = { ...deletion, summary: { what, at: Date.now() } };
+    this.#deletions.push({ ...deletion, summary: { what, at: Date.now() } });
     this.settings.update(lists);
   }
 
@@ -186,7 +186,8 @@ export class SavedForwards {
     // The update comes back here.
     if (!isDeepStrictEqual(pinned, this.#saved)) return this.settings.update({ forwards: pinned });
 
-    const sources = [this.#groups, this.#saved, this.#deletion, running.map((state) => state?.id).join()];
+    const deleted = this.#deletions.at(-1)?.summary;
+    const sources = [this.#groups, this.#saved, deleted, running.map((state) => state?.id).join()];
     if (sources.every((source, index) => source === this.#publishedFrom[index])) return;
     this.#publishedFrom = sources;
     const forwards = this.#saved.map(({ groupId, ...saved }, index) => ({
@@ -195,7 +196,7 @@ export class SavedForwards {
       ...(this.#groups.some(({ id }) => id === groupId) && { groupId }),
       ...(running[index] && { runningId: running[index].id }),
     }));
-    this.state = { groups: this.#groups, forwards, ...(this.#deletion && { deleted: this.#deletion.summary }) };
+    this.state = { groups: this.#groups, forwards, ...(deleted && { deleted }) };
     this.#changed.emit();
   }
 }

@@ -1,12 +1,13 @@
 // The changes to the saved lists that touch many entries. Each gives new lists, and starts or stops nothing.
 import { randomUUID } from 'node:crypto';
+import type { ContextInfo } from '../../shared/cluster';
 import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward } from '../../shared/saved';
 import { savedDraft, savedName } from '../../shared/saved-schemas';
 import { Failure } from '../base/failure';
 import { checkAddresses } from '../forward/local/listeners';
 import { checked } from '../base/checked';
 import type { Settings } from './schema';
-import { SpecIndex } from './specs';
+import { SpecIndex, withNamespace } from './specs';
 
 type SavedLists = Pick<Settings, 'groups' | 'forwards'>;
 
@@ -54,7 +55,12 @@ export function withRestored(lists: SavedLists, { group, forwards: deleted }: De
 }
 
 /** With all of the plan, less what the chosen contexts turn into duplicates. */
-export function withImported({ groups, forwards }: SavedLists, plan: ImportPlan, choice: ImportChoice): SavedLists {
+export function withImported(
+  { groups, forwards }: SavedLists,
+  plan: ImportPlan,
+  choice: ImportChoice,
+  contexts: ContextInfo[],
+): SavedLists {
   const groupName = choice.groupName?.trim() && checkedGroupName(choice.groupName);
   const group = groupName ? (groupNamed(groups, groupName) ?? { id: randomUUID(), name: groupName }) : undefined;
   const known = new SpecIndex(forwards);
@@ -62,7 +68,7 @@ export function withImported({ groups, forwards }: SavedLists, plan: ImportPlan,
   for (const { name, spec } of plan.forwards) {
     const context = choice.contexts.find(({ from }) => from === spec.context)?.to ?? spec.context;
     if (!context) throw new Failure('context-required', `"${name}" names no context. Choose one for it.`);
-    const draft = checkedDraft({ name, spec: { ...spec, context }, startAtLaunch: false });
+    const draft = checkedDraft({ name, spec: withNamespace({ ...spec, context }, contexts), startAtLaunch: false });
     if (known.find(draft.spec)) continue;
     known.add(draft);
     added.push({ id: randomUUID(), ...draft, ...(group && { groupId: group.id }) });

@@ -1,3 +1,4 @@
+import type { ContextInfo } from '../../shared/cluster';
 import type { ForwardSpec, ForwardState, PortSpec } from '../../shared/forward';
 
 export interface NamedSpec {
@@ -16,6 +17,12 @@ export function fixedLocalPort({ local, remote }: PortSpec): number | undefined 
 export const withBoundPorts = (spec: ForwardSpec, { ports }: ForwardState): ForwardSpec => ({
   ...spec,
   ports: spec.ports.map((port, index) => ({ ...port, local: ports[index]?.local ?? port.local })),
+});
+
+/** A kubectl command that names no namespace means its context's. */
+export const withNamespace = (spec: ForwardSpec, contexts: ContextInfo[]): ForwardSpec => ({
+  ...spec,
+  namespace: spec.namespace || contexts.find(({ name }) => name === spec.context)?.namespace || 'default',
 });
 
 /** All that two specs must share to be one forward, apart from the context and the local ports. */

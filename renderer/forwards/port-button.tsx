@@ -4,7 +4,7 @@ import type { DeclaredPort, Resource } from '../../shared/cluster';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { ToneIcon } from '../ui/status';
-import { findForwarded, PHASES, specFor } from './forward-facts';
+import { findForwarded, findSaved, PHASES, specFor } from './forward-facts';
 import { reveal } from './reveal';
 
 interface Props {
@@ -25,7 +25,9 @@ export function PortButton({ context, resource, port, tabbable }: Props): ReactN
   }
   const subject = `${resource.kind} ${resource.name} port ${port.port}`;
   const press = (): void => {
+    const saved = findSaved(useApp.getState().saved.forwards, context, resource, port);
     if (forwarded) reveal(forwarded.id);
+    else if (saved) send('saved.start', { id: saved.id }, () => reveal(saved.id));
     else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), reveal);
   };
   return (

@@ -1,10 +1,12 @@
 import { useState, type ReactNode } from 'react';
+import type { ForwardSpec } from '../../shared/forward';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import type { ImportChoice, ImportFormat, ImportPlan } from '../../shared/saved';
 import { ExposureConsent } from '../forwards/exposure-consent';
 import { plannedAddresses, targetSummary } from '../forwards/forward-facts';
+import { useApp } from '../state/store';
 import { Button } from '../ui/button';
-import { contextLabel, countOf } from '../ui/format';
+import { countOf, placeLabel } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { ContextField, GroupField, useContextNames } from './pickers';
 
@@ -22,6 +24,13 @@ interface Props {
 }
 
 function PlanList({ plan, contextFor }: { plan: ImportPlan; contextFor: (from: string) => string }): ReactNode {
+  const contexts = useApp((state) => state.kubeconfig.contexts);
+  const placeOf = ({ context: from, namespace }: ForwardSpec): string => {
+    const context = contextFor(from);
+    if (!context) return namespace ? `no context / ${namespace}` : 'no context';
+    const ofContext = contexts.find(({ name }) => name === context)?.namespace;
+    return placeLabel({ context, namespace: namespace || ofContext || 'default' });
+  };
   return (
     <div className="import-plan selectable" role="region" aria-label="What was found" tabIndex={0}>
       {/* First, so that a long list cannot hide it. */}
@@ -42,7 +51,7 @@ function PlanList({ plan, contextFor }: { plan: ImportPlan; contextFor: (from: s
               <strong>{name}</strong> <code>{plannedAddresses(spec)}</code>
             </p>
             <p className="muted">
-              {targetSummary(spec)} · {contextLabel(contextFor(spec.context)) || 'no context'} / {spec.namespace}
+              {targetSummary(spec)} · {placeOf(spec)}
             </p>
             {notes.map((note) => (
               <p key={note} className="import-note">

@@ -42,6 +42,10 @@ test.each([
   `sh -c "kubectl port-forward ${REST}" &`,
   `\u001B[32m$\u001B[0m \u001B[1mkubectl\u001B[0m port-forward ${REST}`,
   `minikube kubectl -- port-forward ${REST}`,
+  `NS=shop # ours\r\nexport CTX="dev"\r\nreadonly P='8080'\r\nkubectl --context=$CTX -n "\${NS}" port-forward svc/web "$P":80 &`,
+  `APP=web\nTARGET="svc/$APP"\nkubectl port-forward --context dev -n shop $TARGET 8080:80`,
+  `pkill -f "kubectl port-forward" || true\necho "Starting kubectl port-forward for web 8080"\nkubectl port-forward ${REST}`,
+  `echo "kubectl port-forward ${REST}"`,
 ])('reads %j', async (text) => {
   const { forwards, skipped } = await plan(text);
   expect([forwards.map(({ spec }) => spec), skipped]).toEqual([[WEB], []]);
@@ -67,6 +71,41 @@ test.each([
     forwards: [{ spec: WEB }],
     skipped: [{ what: 'Line 1', reason: expect.stringContaining(reason) }],
   });
+});
+
+test.each([
+  'NS=a\nNS=b',
+  'NS=a\nif [ -n "$1" ]; then NS=$1; fi',
+  'NS=a\nread -r NS',
+  'NS=a\nfor NS in b c; do',
+  'NS=a\nNS+=b',
+  'NS=$1',
+  'NS=$(cat namespace)',
+  'NS=a make',
+  'NS="a b"',
+  '# NS=a',
+])('after %j, the variable has no one value', async (start) => {
+  expect(await plan(`${start}\nkubectl port-forward -n $NS svc/a 80`)).toMatchObject({
+    forwards: [],
+    skipped: [{ reason: expect.stringContaining('shell variable') }],
+  });
+});
+
+test("a pod that a variable looks up, as in a Helm chart's notes, becomes a selector", async () => {
+  const { forwards } = await plan(`NS=shop
+    export POD_NAME=$(kubectl get pods --namespace $NS -l "app.kubernetes.io/name=grafana" -o jsonpath="{.items[0].metadata.name}")
+    kubectl --namespace $NS port-forward $POD_NAME 3000`);
+  expect(forwards).toMatchObject([
+    { name: 'grafana', spec: { namespace: 'shop', target: { selector: 'app.kubernetes.io/name=grafana' } } },
+  ]);
+});
+
+test('a variable counts only below its line, and its value is not shown', async () => {
+  const result = await plan(
+    'kubectl port-forward -n $NS svc/a 80\nNS=a\nT=hunter2\nkubectl port-forward --token $T svc/b 81',
+  );
+  expect([result.forwards.length, result.skipped.length]).toEqual([1, 1]);
+  expect(JSON.stringify(result)).not.toContain('hunter2');
 });
 
 test.each([

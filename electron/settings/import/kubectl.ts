@@ -4,6 +4,7 @@ import type { Result } from '../../../shared/problem';
 import { Failure } from '../../base/failure';
 import { checkCount } from '../source-text';
 import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, readArguments, type Arguments } from './kubectl-flags';
+import { ShellVariables } from './shell-variables';
 import { splitCommands, type ShellCommand, type Word } from './shell-words';
 import { nameField, OWN_KUBECONFIG, selectorTarget, skip, type Candidate, type Entry, type Source } from './source';
 
@@ -70,16 +71,22 @@ function readCommand({ before, fault }: ShellCommand, args: Arguments): Candidat
   if (portTexts.slice(1).some(isPortName)) notes.push('A word after its first port was taken for the name of a port.');
 
   const namespace = flagValue(args, 'namespace');
-  if (!namespace) notes.push('It names no namespace, so "default" is used.');
+  if (!namespace) notes.push(`It names no namespace, so its context's is used.`);
   const addresses = args.flags.get('address')?.flatMap((word) => literal(word, 'address').split(','));
   const spec = {
     context: flagValue(args, 'context') ?? '',
-    namespace: nameField(namespace || 'default', 'namespace'),
+    namespace: namespace ? nameField(namespace, 'namespace') : '',
     target,
     ports,
     addresses: addresses?.map((address) => address.trim()) ?? ['localhost'],
   };
   return { name: target.name, spec, notes };
+}
+
+/** Scripts name the command when they end earlier ones and when they report. An `echo` may also print a whole one. */
+function isMention(before: Word[], words: Word[]): boolean {
+  const runs = (programs: RegExp): boolean => before.some(({ text }) => programs.test(text));
+  return runs(/^(pkill|pgrep|grep)$/) || (runs(/^(echo|printf)$/) && !words.some(({ text }) => /^\w+\/./.test(text)));
 }
 
 function entriesOf(command: ShellCommand): Entry[] {
@@ -100,6 +107,7 @@ function entriesOf(command: ShellCommand): Entry[] {
   const words = command.args ?? command.before;
   const verbAt = words.findIndex(({ text }) => text === VERB);
   if (verbAt < 0) return [];
+  if (isMention(command.before, words)) return [];
   const args = readArguments(words);
   if (command.args && (args.fault || args.positionals[0]?.text === VERB)) {
     return [{ what, read: () => readCommand(command, args) }];
@@ -112,7 +120,10 @@ export function readKubectl(text: string): Source {
   if (text.length > MAX_SCRIPT_LENGTH) {
     throw new Failure('too-large', 'The text is over the limit of 128 KiB for commands. Give only the forwards.');
   }
-  const entries = splitCommands(text).flatMap(entriesOf);
+  const variables = new ShellVariables(text);
+  const entries = splitCommands(text).flatMap((command) =>
+    entriesOf({ ...command, args: command.args?.map((word) => variables.expand(word, command.line)) }),
+  );
   checkCount(entries.length);
   return { format: 'kubectl', notes: [], entries };
 }

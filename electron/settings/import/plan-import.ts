@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ContextInfo } from '../../../shared/cluster';
 import { isLoopbackAddress } from '../../../shared/forward-syntax';
 import { MAX_NAME_LENGTH, type ImportPlan, type SavedForward } from '../../../shared/saved';
 import { forwardSpec } from '../../../shared/schemas';
@@ -12,7 +13,7 @@ import { checked } from '../../base/checked';
 import { isGroupFile, readGroupEntry, readGroupHeader } from '../group-file';
 import { PortUsers, repeatedLocalPort } from '../port-users';
 import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';
-import { SpecIndex } from '../specs';
+import { SpecIndex, withNamespace } from '../specs';
 import { isForeignPath } from '../tls-paths';
 import { isKftrayEntry, readKftray } from './kftray';
 import { isKubeForwarder, readKubeForwarder } from './kube-forwarder';
@@ -54,13 +55,20 @@ function readSource(text: string, folder: string | undefined): Source {
   );
 }
 
-function admit({ name, spec, notes }: Candidate, saved: SpecIndex, planned: SpecIndex): Candidate {
-  checked(forwardSpec, { ...spec, context: spec.context || '-' });
+function admit(
+  { name, spec, notes }: Candidate,
+  saved: SpecIndex,
+  planned: SpecIndex,
+  contexts: ContextInfo[],
+): Candidate {
+  // The plan's own namespace stays empty, since the user may yet choose another context.
+  const placed = withNamespace(spec, contexts);
+  checked(forwardSpec, { ...placed, context: spec.context || '-' });
   checkAddresses(spec.addresses);
   if (spec.context.includes('\uFFFD')) throw skip('Its context is not readable text. Save the file as UTF-8.');
   const repeated = repeatedLocalPort(spec);
   if (repeated) throw skip(`It uses local port ${repeated} twice.`);
-  const twin = saved.find(spec, { inAnyContext: !spec.context });
+  const twin = saved.find(placed, { inAnyContext: !spec.context });
   if (twin && spec.context) throw skip(`It is already saved as "${twin.name}".`);
   const earlier = planned.find(spec);
   if (earlier) throw skip(`It repeats "${earlier.name}".`);
@@ -80,6 +88,7 @@ function admit({ name, spec, notes }: Candidate, saved: SpecIndex, planned: Spec
 export async function planImport(
   input: { text: string } | { file: string },
   existing: SavedForward[],
+  contexts: ContextInfo[] = [],
 ): Promise<ImportPlan> {
   if ('text' in input && input.text.length > MAX_SOURCE_BYTES) {
     throw new Failure('too-large', 'The text is over the limit of 1 MiB. Paste only the forwards.');
@@ -101,7 +110,7 @@ export async function planImport(
   for (const [index, entry] of entries.entries()) {
     if (index % ENTRIES_PER_TURN === 0) await nextTurn();
     try {
-      const forward = admit(entry.read(), saved, planned);
+      const forward = admit(entry.read(), saved, planned, contexts);
       for (const [rival, port] of portUsers.rivals(forward.spec)) {
         forward.notes.push(`"${rival}" uses local port ${port} too, so only one of them can run at a time.`);
       }

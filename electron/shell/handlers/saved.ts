@@ -1,7 +1,8 @@
 import { clipboard, dialog, type BrowserWindow } from 'electron';
 import { randomUUID } from 'node:crypto';
+import { DEMO_CONTEXT } from '../../../shared/cluster';
 import type { Output } from '../../../shared/ipc';
-import type { SavedForward } from '../../../shared/saved';
+import type { SavedState } from '../../../shared/saved';
 import { Failure } from '../../base/failure';
 import { planImport } from '../../settings/import/plan-import';
 import type { HandlersOf } from '../commands';
@@ -25,10 +26,10 @@ async function exportGroup({ saved }: Engines, window: BrowserWindow, id: string
 }
 
 export function savedHandlers(engines: Engines, window: BrowserWindow): HandlersOf<'saved'> {
-  const { saved } = engines;
+  const { saved, clusters, demo } = engines;
   let planned: Output<'saved.planImport'> | undefined;
   let planCount = 0;
-  const find = (id: string): SavedForward => {
+  const find = (id: string): SavedState['forwards'][number] => {
     const found = saved.state.forwards.find((each) => each.id === id);
     if (!found) throw new Failure('not-found', 'That saved forward no longer exists. Pick another.');
     return found;
@@ -45,7 +46,8 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
     'saved.save': ({ draft, runningId }) =>
       saved.state.forwards.find((each) => each.runningId === runningId)?.id ?? saved.save(draft, runningId),
     'saved.rename': ({ id, name }) => saved.edit(id, { ...find(id), name }),
-    'saved.edit': ({ id, draft, groupName }) => {
+    'saved.edit': async ({ id, draft, groupName }) => {
+      if (find(id).runningId && draft.spec.context === DEMO_CONTEXT) await demo.start();
       // Before its group is made, so that a refused edit leaves no empty one.
       const edited = { ...draft, spec: withAbsolutePaths(draft.spec) };
       saved.edit(id, { ...edited, groupId: find(id).groupId });
@@ -64,6 +66,7 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
       const plan = await planImport(
         'file' in source ? { file: absolutePath(source.file) } : source,
         saved.state.forwards,
+        clusters.state.contexts,
       );
       const answer = { id: randomUUID(), plan };
       if (count === planCount) planned = answer;
@@ -71,7 +74,7 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
     },
     'saved.addImported': ({ id, choice }) => {
       if (planned?.id !== id) throw new Failure('not-found', 'This review is out of date. Go back and read it again.');
-      if (saved.addImported(planned.plan, choice).added === 0) {
+      if (saved.addImported(planned.plan, choice, clusters.state.contexts).added === 0) {
         throw new Failure('already-saved', 'With that context, all of these are already saved. Nothing was added.');
       }
       return saved.state.forwards.at(-1)?.id;
