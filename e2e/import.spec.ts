@@ -106,3 +106,25 @@ test("a command without a namespace gets its context's, as with kubectl", async 
   await reviewText(app, named);
   await expect(app.page.getByRole('list', { name: 'Skipped' })).toContainText('already saved');
 });
+
+test('a click beside the dialog keeps what was pasted', async ({ app }) => {
+  await reviewText(app, 'kubectl port-forward --context staging svc/web 8080:80');
+  await expect(app.button('Add 1 forward')).toBeVisible();
+  await app.page.mouse.click(20, 400);
+  await app.button('Add 1 forward').click();
+  await expect(app.row('web')).toBeVisible();
+});
+
+test('copying a stopped kftray forward warns that kubectl reads its port another way', async ({ app }) => {
+  const entry = { context: 'staging', namespace: 'default', service: 'web', remote_port: 8080 };
+  const outcome = app.page.getByRole('group', { name: 'Last command' });
+  await reviewText(app, JSON.stringify([entry]));
+  await app.button('Add 1 forward').click();
+  await choose(app, 'web', 'Copy as kubectl command');
+  await expect(outcome).toContainText("kubectl reads its port as the service's");
+  await app.button('Start').click();
+  const port = await app.localPort(app.row('web'));
+  await choose(app, 'web', 'Copy as kubectl command');
+  await expect(outcome).toHaveText('Copied the kubectl command.');
+  expect(await app.clipboard()).toMatch(new RegExp(` pod/web-\\S+ ${port}:8080$`));
+});

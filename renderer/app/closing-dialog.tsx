@@ -29,7 +29,7 @@ export function ClosingDialog(): ReactNode {
   const wayBack = useClosing((state) => state.wayBack);
   if (!wayBack) return null;
   return (
-    <Modal title="Your forwards keep running" onClose={() => answer('stay')}>
+    <Modal title="Your forwards keep running" dismissable onClose={() => answer('stay')}>
       <div className="form">
         <p>Closing the window leaves Fairlead running. To get the window back, {wayBack}.</p>
         <p className="muted">Quitting stops every forward. Once you close the window, this is not shown again.</p>

@@ -1,6 +1,6 @@
 import { BookmarkPlus, CirclePlay, CircleStop, Pencil, SquareTerminal, TextCursorInput, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { ForwardState } from '../../shared/forward';
+import type { ForwardSpec, ForwardState } from '../../shared/forward';
 import { MAX_NAME_LENGTH } from '../../shared/saved';
 import { edit, remove, rename } from '../saved/editing';
 import type { Entry } from '../saved/sections';
@@ -17,9 +17,22 @@ function save({ id, spec }: ForwardState): void {
   );
 }
 
-const copied = (): void => tell({ kind: 'done', text: 'Copied the kubectl command.' });
+/** Says where the command cannot do what the forward does. */
+function copiedText({ target, ports, tls }: ForwardSpec, pod?: string): string {
+  const guessesPort = !pod && target.kind === 'service' && ports.some(({ podPortFirst }) => podPortFirst);
+  return [
+    'Copied the kubectl command.',
+    guessesPort && "kubectl reads its port as the service's. For the pod's port, copy it while the forward is active.",
+    tls && 'It does not serve HTTPS.',
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
 
-export function RowActions({ entry: { id, saved, forward }, name }: { entry: Entry; name: string }): ReactNode {
+export function RowActions({ entry, name }: { entry: Entry; name: string }): ReactNode {
+  const { id, saved, forward } = entry;
+  const { spec } = entry.saved ?? entry.forward;
+  const copied = (): void => tell({ kind: 'done', text: copiedText(spec, forward?.pod) });
   const copy: MenuAction = {
     label: 'Copy as kubectl command',
     icon: SquareTerminal,
