@@ -159,7 +159,14 @@ test('an edit made while Fairlead runs outlasts its writes to other sections', a
 });
 
 test.each([
-  ['changes the same section', JSON.stringify({ version: 1, certificates: [...certificates, ...certificates] })],
+  [
+    'changes the same section',
+    JSON.stringify({
+      version: 1,
+      groups: [{ id: 'a', name: 'Old' }],
+      certificates: [...certificates, ...certificates],
+    }),
+  ],
   ['is damaged', '{"version": 1, "groups": ['],
   ['has comments', '{"version": 1 /* Mine */}'],
 ])('an edit made while Fairlead runs that %s is set aside, but not for the window alone', async (_, content) => {
@@ -169,11 +176,12 @@ test.each([
   await store.flush();
   expect(await readdir(dir)).toEqual(['settings.json']);
   const edited = await readFile(file, 'utf8');
-  expect(edited).not.toContain('Old');
+  expect(edited === content || JSON.parse(edited).certificates.length === 2).toBe(true);
   await save();
   const aside = path.join(dir, `${(await readdir(dir)).find((name) => name !== 'settings.json')}`);
   expect(await readFile(aside, 'utf8')).toBe(edited);
   expect(store.problem?.message).toContain(aside);
+  expect(store.problem?.message).not.toContain('takes effect');
   expect(await saved()).toMatchObject({ certificates, window });
 });
 

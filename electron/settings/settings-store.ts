@@ -15,6 +15,7 @@ import { defaultSettings, SETTINGS_VERSION, settingsSchema, type Settings } from
 
 const NOT_SAVED = 'Changes that you make now will not be saved.';
 const EDITED = 'The settings file was edited while Fairlead ran.';
+const EDIT_WAITS = `${EDITED} The edit takes effect at the next launch.`;
 
 /** What the user saved, in one JSON file. A file that it cannot take in whole is never written over. */
 export class SettingsStore {
@@ -106,7 +107,8 @@ export class SettingsStore {
   /** Adds to the notice, since an earlier part may name a file that was set aside. */
   #report(code: string, message: string): void {
     if (this.#damage?.message.includes(message)) return;
-    this.problem = this.#damage = { code, message: this.#damage ? `${this.#damage.message} ${message}` : message };
+    const earlier = this.#damage?.message.replace(EDIT_WAITS, '').trim();
+    this.problem = this.#damage = { code, message: earlier ? `${earlier} ${message}` : message };
   }
 
   async #setAside(report: string): Promise<void> {
@@ -143,8 +145,9 @@ export class SettingsStore {
       return value;
     }
     const { merged, kept, replaced } = mergeEdits(this.#synced.value, value, file.data);
-    if (replaced.length > 0) await this.#keepEdit(`Its "${replaced.join('" and "')}" gave way to your change here.`);
-    if (kept.length > 0) this.#report('settings-edited', `${EDITED} The edit takes effect at the next launch.`);
+    if (replaced.length > 0)
+      await this.#keepEdit(`A change in the window has replaced its "${replaced.join('" and "')}".`);
+    if (kept.length > 0) this.#report('settings-edited', EDIT_WAITS);
     return kept.length > 0 ? merged : value;
   }
 
