@@ -45,6 +45,7 @@ test.each([
   `NS=shop # ours\r\nexport CTX="dev"\r\nreadonly P='8080'\r\nkubectl --context=$CTX -n "\${NS}" port-forward svc/web "$P":80 &`,
   `APP=web\nTARGET="svc/$APP"\nkubectl port-forward --context dev -n shop $TARGET 8080:80`,
   `pkill -f "kubectl port-forward" || true\necho "Starting kubectl port-forward for web 8080"\nkubectl port-forward ${REST}`,
+  `grep the log, then run kubectl port-forward ${REST}`,
   `echo "kubectl port-forward ${REST}"`,
 ])('reads %j', async (text) => {
   const { forwards, skipped } = await plan(text);
@@ -98,6 +99,12 @@ test("a pod that a variable looks up, as in a Helm chart's notes, becomes a sele
   expect(forwards).toMatchObject([
     { name: 'grafana', spec: { namespace: 'shop', target: { selector: 'app.kubernetes.io/name=grafana' } } },
   ]);
+});
+
+test('only the first 300 variables are read', async () => {
+  const start = Array.from({ length: 301 }, (_, index) => `V${index + 1}=a\n`).join('');
+  const result = await plan(`${start}kubectl port-forward -n $V300 svc/a 80\nkubectl port-forward -n $V301 svc/b 81`);
+  expect(result).toMatchObject({ forwards: [{ name: 'a' }], skipped: [{ what: 'Line 303' }] });
 });
 
 test('a variable counts only below its line, and its value is not shown', async () => {

@@ -86,7 +86,7 @@ function readCommand({ before, fault }: ShellCommand, args: Arguments): Candidat
 /** Scripts name the command when they end earlier ones and when they report. An `echo` may also print a whole one. */
 function isMention(before: Word[], words: Word[]): boolean {
   const runs = (programs: RegExp): boolean => before.some(({ text }) => programs.test(text));
-  return runs(/^(pkill|pgrep|grep)$/) || (runs(/^(echo|printf)$/) && !words.some(({ text }) => /^\w+\/./.test(text)));
+  return runs(/^(pkill|pgrep)$/) || (runs(/^(echo|printf|grep)$/) && !words.some(({ text }) => /^\w+\/./.test(text)));
 }
 
 function entriesOf(command: ShellCommand): Entry[] {

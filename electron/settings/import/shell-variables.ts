@@ -6,6 +6,8 @@ const SETTERS = /\b([a-z_]\w{0,100})\+?=|\bfor +(\w{1,100})|\b(?:read|unset) ([\
 const REFERENCE = /\$(?:\{(\w+)\}|(\w+))/g;
 const STILL_DYNAMIC = /[$`%<]|\{\{/;
 const MAX_WORD_LENGTH = 2000;
+/** Reading each holds up the process. */
+const MAX_VARIABLES = 300;
 
 /**
  * The variables that a sh script sets just once, on a line of their own. Any other could have several values, and
@@ -19,9 +21,11 @@ export class ShellVariables {
     for (const [, assigned, looped, read] of script.matchAll(SETTERS)) {
       for (const name of (assigned ?? looped ?? read ?? '').split(' ')) counts.set(name, (counts.get(name) ?? 0) + 1);
     }
+    let left = MAX_VARIABLES;
     for (const [index, text] of script.split(/\r\n?|\n/).entries()) {
       const [, name = '', rest = ''] = ASSIGNMENT.exec(text) ?? [];
       if (!name || counts.get(name) !== 1) continue;
+      if (left-- === 0) break;
       // Only a program's arguments have their quotes read.
       const [command, ...more] = splitCommands(`kubectl ${rest}`).filter(({ fault }) => fault !== 'comment');
       const [word, extra] = command?.args ?? [];
