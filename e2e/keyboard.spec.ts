@@ -287,3 +287,22 @@ test('a source is previewed, corrected, searched, compared and cancelled', async
   await expect(page.getByRole('heading', { name: 'Preview cancelled' })).toBeFocused();
   await audit(app);
 });
+
+test('on a computer with a touch screen, a dialog shows in the frame that it opens in', async ({ app }) => {
+  const { page } = app;
+  await page.evaluate(`Object.defineProperty(navigator, 'maxTouchPoints', { value: 10 });
+    window.shownAtOnce = [];
+    new MutationObserver(() => requestAnimationFrame(() => {
+      const dialog = document.querySelector('[role=dialog]');
+      const box = dialog?.getBoundingClientRect();
+      if (box) shownAtOnce.push(dialog.contains(document.elementFromPoint(box.x + box.width / 2, box.y + 10)));
+    })).observe(document.body, { childList: true })`);
+  const openers = [app.button('Commands (Ctrl+K)'), app.picker('Namespace'), app.button('Import…')];
+  for (const [index, opener] of openers.entries()) {
+    await activate(opener);
+    await expect.poll(() => page.evaluate('shownAtOnce.length')).toBe(index + 1);
+    await page.keyboard.press('Escape');
+    await expect(page.getByRole('dialog')).toHaveCount(0);
+  }
+  expect(await page.evaluate('shownAtOnce')).toEqual([true, true, true]);
+});
