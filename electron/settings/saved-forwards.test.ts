@@ -193,3 +193,11 @@ test('an import needs a context, starts nothing, adds nothing twice, and exports
     { what: 'web', reason: 'It is already saved as "web".' },
   ]);
 });
+
+test('a forward whose group is gone from the file can be edited, but not moved to such a group', async () => {
+  const { saved, settings } = await begin();
+  settings.update({ forwards: [{ id: 'web', ...draft({ groupId: 'gone' }) }] });
+  expect(() => saved.edit('web', draft({ groupId: 'other' }))).toThrow('no longer exists');
+  saved.edit('web', draft({ name: 'Shop', groupId: 'gone' }));
+  expect(settings.value.forwards).toEqual([{ id: 'web', ...draft({ name: 'Shop' }) }]);
+});

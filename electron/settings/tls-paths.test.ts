@@ -34,3 +34,8 @@ test('backslashes that were written by hand are read on every system', () => {
   expect(importedPath('certs\\a.crt', ANAS_CLONE, ANA)).toBe(`${ANAS_CLONE}/certs/a.crt`);
   expect(importedPath('~\\a.crt', undefined, ANA)).toBe('/home/ana/a.crt');
 });
+
+test('a folder that is named like a drive stays a folder', () => {
+  const file = `${ANAS_CLONE}/c:/tls.crt`;
+  expect(importedPath(exportedPath(file, ANAS_CLONE, ANA), ANAS_CLONE, ANA)).toBe(file);
+});

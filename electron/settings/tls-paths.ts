@@ -29,7 +29,7 @@ export function exportedPath(file: string, folder: string, computer = here()): s
   const isNearby = (outer: string): boolean =>
     outer !== path.dirname(outer) && !holds(outer, home) && (holds(outer, file) || isNearby(path.dirname(outer)));
   if (holds(folder, file) || isNearby(path.resolve(folder))) {
-    return withSlashes(path.relative(folder, file)).replace(/^~\//, './~/');
+    return withSlashes(path.relative(folder, file)).replace(/^(?:~|[a-z]:)\//i, './$&');
   }
   return withSlashes(holds(home, file) ? `~/${path.relative(home, file)}` : file);
 }
