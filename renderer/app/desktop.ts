@@ -38,6 +38,9 @@ function logError(error: unknown): void {
 export function joinDesktop(): void {
   followState(follow);
   followKeys(follow);
-  window.addEventListener('error', (event) => logError(event.error ?? event.message));
+  window.addEventListener('error', (event) => {
+    // This one only says that a list is measured a frame later.
+    if (!event.message.startsWith('ResizeObserver loop')) logError(event.error ?? event.message);
+  });
   window.addEventListener('unhandledrejection', (event) => logError(event.reason));
 }
