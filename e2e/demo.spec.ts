@@ -1,5 +1,10 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import path from 'node:path';
+import { ensureKubectl } from '../scripts/lib/kubectl.mjs';
 import { expect, test } from './testing/fixtures';
-import { podNameAt } from './testing/net';
+import { isListening, podNameAt } from './testing/net';
+import { choose } from './testing/saved';
 
 const WEB = 'service web port 80';
 
@@ -32,4 +37,24 @@ test('--demo-only leaves the kubeconfig unread, and says how to opt in', async (
   await app.picker('Context').click();
   await expect(app.page.getByRole('option')).toHaveText([/^Demo cluster/]);
   expect(cluster.requests).toEqual([]);
+});
+
+test("a demo forward's kubectl command runs as it is copied", async ({ launch, home }) => {
+  test.skip(process.platform === 'win32');
+  const app = await launch({ args: ['--demo'] });
+  const port = await app.forward(WEB);
+  await choose(app, WEB, 'Copy as kubectl command');
+  await expect(app.page.getByText('Copied the kubectl command.')).toBeVisible();
+  await app.row(WEB).getByRole('button', { name: 'Stop' }).click();
+  await expect.poll(() => isListening(port)).toBe(false);
+
+  const env = { HOME: home, PATH: path.dirname(await ensureKubectl()) };
+  const kubectl = spawn('/bin/sh', ['-c', `exec ${await app.clipboard()}`], { env, stdio: 'ignore' });
+  const exited = once(kubectl, 'exit');
+  try {
+    await expect.poll(() => podNameAt(port).catch(() => '')).toMatch(/^web-/);
+  } finally {
+    kubectl.kill();
+    await exited;
+  }
 });

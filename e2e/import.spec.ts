@@ -24,7 +24,8 @@ test('pasted commands are reviewed, added stopped, exported and imported again',
   const file = path.join(home, 'shop.json');
   await app.willPick(file);
   await choose(app, 'group Shop', 'Export…');
-  await expect.poll(() => existsSync(file)).toBe(true);
+  await expect(app.page.getByText(`Exported Shop to ${file}.`)).toBeVisible();
+  expect(existsSync(file)).toBe(true);
   await choose(app, 'group Shop', 'Delete group');
   await expect(group(app, 'Shop')).toBeHidden();
   await app.button('Import…').click();

@@ -65,8 +65,8 @@ export const COMMANDS = {
   'saved.copyCommand': { input: savedId, output: nothing },
   'saved.renameGroup': { input: savedId.extend({ name: savedName }), output: nothing },
   'saved.removeGroup': { input: savedId, output: nothing },
-  /** Asks where to write it. */
-  'saved.exportGroup': { input: savedId, output: nothing },
+  /** Asks where to write it, and answers with that file unless the user cancels. */
+  'saved.exportGroup': { input: savedId, output: z.string().nullable() },
   /** A file is read in the main process, since it may hold a kubeconfig. Only the plan crosses. */
   'saved.planImport': {
     input: z.union([z.strictObject({ text: z.string() }), z.strictObject({ file: filePath })]),

@@ -18,13 +18,24 @@ function portArgument(local: PortSpec['local'], remote: number | string): string
   return `${local === 'auto' || local === 0 ? '' : local}:${remote}`;
 }
 
-/** The `kubectl port-forward` command that does what this forward does, local TLS aside. */
-export function kubectlCommand(state: Pick<ForwardState, 'spec'> & Partial<ForwardState>, shell: Shell): string {
+/**
+ * The `kubectl port-forward` command that does what this forward does, local TLS aside. `kubeconfig` is for a context
+ * that kubectl would not find.
+ */
+export function kubectlCommand(
+  state: Pick<ForwardState, 'spec'> & Partial<ForwardState>,
+  shell: Shell,
+  kubeconfig?: string,
+): string {
   const { spec, pod, ports: bound = [] } = state;
   const { kind, name, selector } = spec.target;
   const line = (...words: string[]): string => words.map((word) => quote(word, shell)).join(' ');
   const option = (flag: string, value: string): string => `${flag} ${line(value)}`;
-  const scope = [...(spec.context ? [option('--context', spec.context)] : []), option('-n', spec.namespace)];
+  const scope = [
+    ...(kubeconfig ? [option('--kubeconfig', kubeconfig)] : []),
+    ...(spec.context ? [option('--context', spec.context)] : []),
+    option('-n', spec.namespace),
+  ];
 
   // kubectl takes no selector, and reads a service's port only as the service's own.
   const podPortsKnown = spec.ports.every((_, index) => bound[index]?.podPort !== undefined);

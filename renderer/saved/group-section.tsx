@@ -5,6 +5,7 @@ import type { Group } from '../../shared/saved';
 import { ForwardRow } from '../forwards/forward-row';
 import { useRevealed } from '../forwards/reveal';
 import { send } from '../state/commands';
+import { tell } from '../state/outcome';
 import { Button, IconButton } from '../ui/button';
 import { contextLabel, countOf } from '../ui/format';
 import { MoreMenu } from '../ui/menu';
@@ -12,6 +13,10 @@ import { Status } from '../ui/status';
 import { remove, rename, useEditing } from './editing';
 import { NameInput } from './name-input';
 import { healthOf, type Entry } from './sections';
+
+function exportGroup({ id, name }: Group): void {
+  send('saved.exportGroup', { id }, (file) => file && tell({ kind: 'done', text: `Exported ${name} to ${file}.` }));
+}
 
 /** By group id. A group is one line until it is opened or one of its forwards fails, so that many fit in view. */
 const useOpened = create<Record<string, boolean>>(() => ({}));
@@ -81,7 +86,7 @@ export function GroupSection({ group: { id, name }, entries }: { group: Group; e
             label={`More for group ${name}`}
             actions={[
               { label: 'Rename', icon: TextCursorInput, run: () => rename(id) },
-              { label: 'Export…', icon: FileUp, run: () => send('saved.exportGroup', { id }) },
+              { label: 'Export…', icon: FileUp, run: () => exportGroup({ id, name }) },
               { label: 'Delete group', icon: Trash2, run: () => remove('saved.removeGroup', id) },
             ]}
           />

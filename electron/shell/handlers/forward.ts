@@ -1,5 +1,6 @@
 import { clipboard } from 'electron';
 import { isDeepStrictEqual } from 'node:util';
+import { DEMO_CONTEXT } from '../../../shared/cluster';
 import type { ForwardSpec } from '../../../shared/forward';
 import { kubectlCommand } from '../../../shared/kubectl-command';
 import { Failure } from '../../base/failure';
@@ -23,10 +24,15 @@ export function withAbsolutePaths(spec: ForwardSpec): ForwardSpec {
   return { ...spec, tls };
 }
 
-export const commandFor = (forward: Parameters<typeof kubectlCommand>[0]): string =>
-  kubectlCommand(forward, process.platform === 'win32' ? 'windows' : 'posix');
+export async function copyCommand({ demo }: Engines, forward: Parameters<typeof kubectlCommand>[0]): Promise<void> {
+  // The demo's context is in no kubeconfig but its own.
+  const isDemo = forward.spec.context === DEMO_CONTEXT && (await demo.start());
+  const kubeconfig = isDemo ? (await demo.running()).cluster.kubeconfigPath : undefined;
+  return clipboard.writeText(kubectlCommand(forward, process.platform === 'win32' ? 'windows' : 'posix', kubeconfig));
+}
 
-export function forwardHandlers({ forwards }: Engines): HandlersOf<'forward'> {
+export function forwardHandlers(engines: Engines): HandlersOf<'forward'> {
+  const { forwards } = engines;
   return {
     'forward.start': (spec) => startOnce(forwards, withAbsolutePaths(spec)),
     'forward.stop': ({ id }) => forwards.stop(id),
@@ -34,7 +40,7 @@ export function forwardHandlers({ forwards }: Engines): HandlersOf<'forward'> {
     'forward.copyCommand': ({ id }) => {
       const forward = forwards.state(id);
       if (!forward) throw new Failure('not-found', 'That forward has stopped. Start it again to copy its command.');
-      return clipboard.writeText(commandFor(forward));
+      return copyCommand(engines, forward);
     },
   };
 }

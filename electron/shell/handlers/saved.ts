@@ -1,4 +1,4 @@
-import { clipboard, dialog, type BrowserWindow } from 'electron';
+import { dialog, type BrowserWindow } from 'electron';
 import { randomUUID } from 'node:crypto';
 import { DEMO_CONTEXT } from '../../../shared/cluster';
 import type { Output } from '../../../shared/ipc';
@@ -9,9 +9,9 @@ import type { HandlersOf } from '../commands';
 import type { Engines } from '../engines';
 import { startSaved, startSavedGroup } from '../start-saved';
 import { absolutePath } from '../user-path';
-import { commandFor, withAbsolutePaths } from './forward';
+import { copyCommand, withAbsolutePaths } from './forward';
 
-async function exportGroup({ saved }: Engines, window: BrowserWindow, id: string): Promise<void> {
+async function exportGroup({ saved }: Engines, window: BrowserWindow, id: string): Promise<string | null> {
   const name = saved.state.groups.find((group) => group.id === id)?.name ?? '';
   const stem =
     name
@@ -22,7 +22,9 @@ async function exportGroup({ saved }: Engines, window: BrowserWindow, id: string
     title: `Export ${name}`,
     defaultPath: `${stem}.fairlead.json`,
   });
-  if (!canceled && filePath) await saved.exportGroup(id, filePath);
+  if (canceled || !filePath) return null;
+  await saved.exportGroup(id, filePath);
+  return filePath;
 }
 
 export function savedHandlers(engines: Engines, window: BrowserWindow): HandlersOf<'saved'> {
@@ -57,7 +59,7 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
     },
     'saved.remove': ({ id }) => saved.remove(id),
     'saved.undoDelete': () => saved.undoDelete(),
-    'saved.copyCommand': ({ id }) => clipboard.writeText(commandFor({ spec: find(id).spec })),
+    'saved.copyCommand': ({ id }) => copyCommand(engines, { spec: find(id).spec }),
     'saved.renameGroup': ({ id, name }) => saved.renameGroup(id, name),
     'saved.removeGroup': ({ id }) => saved.removeGroup(id),
     'saved.exportGroup': ({ id }) => exportGroup(engines, window, id),
