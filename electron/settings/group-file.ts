@@ -12,11 +12,11 @@ import {
   objectName,
   portSpec,
 } from '../../shared/schemas';
+import { checked } from '../base/checked';
 import { codeOf, Failure, messageOf, unwrap } from '../base/failure';
 import { isRecord } from '../base/json';
 import { oneLine } from '../base/text';
 import { writeAtomically } from './atomic-write';
-import { checked } from '../base/checked';
 import { listenAddress } from './schema';
 import { checkCount, parseJson, readSourceFile } from './source-text';
 import type { NamedSpec } from './specs';

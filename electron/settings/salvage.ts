@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { examine } from '../base/checked';
 import { isRecord } from '../base/json';
 import { oneLine } from '../base/text';
-import { examine } from '../base/checked';
 import { SETTINGS_VERSION, settingsSchema, type Settings } from './schema';
 
 /** What one entry of each list is called. */

@@ -3,9 +3,9 @@ import { randomUUID } from 'node:crypto';
 import type { ContextInfo } from '../../shared/cluster';
 import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward } from '../../shared/saved';
 import { savedDraft, savedName } from '../../shared/saved-schemas';
+import { checked } from '../base/checked';
 import { Failure } from '../base/failure';
 import { checkAddresses } from '../forward/local/listeners';
-import { checked } from '../base/checked';
 import type { Settings } from './schema';
 import { SpecIndex, withNamespace } from './specs';
 

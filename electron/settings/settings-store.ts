@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { copyFile, rename } from 'node:fs/promises';
 import type { Problem } from '../../shared/problem';
+import { checked } from '../base/checked';
 import { Emitter } from '../base/emitter';
 import { codeOf, Failure, messageOf } from '../base/failure';
 import { parseJsonObject } from '../base/json';
 import { readUserFile } from '../base/read-file';
 import { decodeText } from '../base/text';
 import { removeLeftovers, writeAtomically } from './atomic-write';
-import { checked } from '../base/checked';
 import { faultyLine, toPlainJson } from './loose-json';
 import { changedWork, mergeEdits } from './outside-edits';
 import { salvageSettings } from './salvage';
