@@ -198,6 +198,6 @@ test('a forward whose group is gone from the file can be edited, but not moved t
   const { saved, settings } = await begin();
   settings.update({ forwards: [{ id: 'web', ...draft({ groupId: 'gone' }) }] });
   expect(() => saved.edit('web', draft({ groupId: 'other' }))).toThrow('no longer exists');
-  saved.edit('web', draft({ name: 'Shop', groupId: 'gone' }));
+  saved.edit('web', draft({ name: 'Shop', groupId: saved.state.forwards[0]?.groupId }));
   expect(settings.value.forwards).toEqual([{ id: 'web', ...draft({ name: 'Shop' }) }]);
 });

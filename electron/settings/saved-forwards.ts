@@ -59,9 +59,7 @@ export class SavedForwards {
 
   edit(id: string, draft: SavedDraft): void {
     const before = this.#forward(id);
-    // A damaged or hand-edited file can leave a forward in a group that is not there.
-    const isOrphan = draft.groupId === before.groupId && !this.#groups.some((group) => group.id === draft.groupId);
-    const after = { id, ...this.#check(isOrphan ? { ...draft, groupId: undefined } : draft) };
+    const after = { id, ...this.#check(draft) };
     // Restarted first, or the old run's ports would be pinned onto the new spec.
     if (!satisfies(before.spec, after.spec) || !satisfies(after.spec, before.spec)) this.#runs.restart(id, after.spec);
     this.settings.update({ forwards: this.#saved.map((each) => (each.id === id ? after : each)) });
