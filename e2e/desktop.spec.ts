@@ -34,7 +34,7 @@ test('closing keeps a forward and says so once, and launching again brings the w
   expect(await launchAgain(home, { args: ['--demo'] })).toBe(0);
   await expect(app.picker('Context')).toHaveText('Demo cluster');
   await expect(app.page.getByRole('dialog')).toHaveCount(0);
-  // Only a launch that builds the engines, and so reads the settings, writes this line.
+  // Only a launch that goes on to build the engines writes this line.
   expect((await readLog(home)).match(/app: Fairlead/g)).toHaveLength(1);
   await app.electron.close();
   expect(await isListening(port)).toBe(false);

@@ -1,5 +1,5 @@
 import type { ForwardEvent, ForwardState } from '../../shared/forward';
-import { isLoopbackAddress } from '../../shared/forward-syntax';
+import { beyondLoopback } from '../../shared/forward-spec';
 import { oneLine } from '../base/text';
 
 /** kubectl's lines, which scripts parse. */
@@ -24,6 +24,6 @@ export function eventPrinter(seen: ForwardEvent[], prefix = ''): (state: Forward
 }
 
 export function warnIfExposed(addresses: string[], prefix = ''): void {
-  const exposed = addresses.filter((address) => !isLoopbackAddress(address));
+  const exposed = beyondLoopback(addresses);
   if (exposed.length > 0) say(`${prefix}warning: anyone who can reach ${exposed.join(' or ')} can use this forward.`);
 }

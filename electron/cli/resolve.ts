@@ -1,8 +1,8 @@
 import type { FetchMode } from '../../shared/kustomize';
-import { hideCredentials } from '../../shared/source/credentials';
 import { parseRepoSpec } from '../../shared/source/repo-spec';
 import { Failure, toProblem } from '../base/failure';
 import type { Resolution } from '../remote/contract';
+import { hideInProblem } from '../remote/hide';
 import { parseCommandLine, usageError, wantsJson, type Command } from './command';
 import { printJson, say } from './report';
 import { jsonOf, listing, parsedListing, sayFindings } from './resolve-report';
@@ -67,8 +67,7 @@ async function run(args: string[]): Promise<number> {
 
 export const resolve: Command = (args) =>
   run(args).catch((thrown: unknown) => {
-    const problem = toProblem(thrown);
-    const error = { ...problem, message: hideCredentials(problem.message) };
+    const error = hideInProblem(toProblem(thrown));
     if (wantsJson(args)) printJson({ ok: false, objects: [], error, suggestions: [] });
     else say(`error: ${error.message}`);
     return error.code === 'cancelled' ? 130 : 1;

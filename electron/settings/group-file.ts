@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
-import type { LocalTls, PortSpec } from '../../shared/forward';
+import type { PortSpec } from '../../shared/forward';
+import { mapTlsPaths } from '../../shared/forward-spec';
 import { parsePortSpec, parseTarget } from '../../shared/forward-syntax';
 import { savedName } from '../../shared/saved-schemas';
 import {
@@ -57,10 +58,6 @@ function longForm(port: unknown): unknown {
   return isRecord(port) ? { ...port, local: unquoted(port.local), remote: unquoted(port.remote) } : port;
 }
 
-function mapPaths({ cert, key, clientCa }: LocalTls, convert: (file: string) => string): LocalTls {
-  return { cert: convert(cert), ...(key && { key: convert(key) }), ...(clientCa && { clientCa: convert(clientCa) }) };
-}
-
 export const isGroupFile = (json: unknown): boolean => isRecord(json) && json.format === FORMAT;
 
 /** Leaves the entries unread, so that one that is bad need not lose the rest. */
@@ -92,7 +89,7 @@ export function readGroupEntry(value: unknown, folder: string | undefined): Name
   const spec = { context, namespace, target, ...checked(longPorts, { ports }), addresses };
   return {
     name: name ?? target.name,
-    spec: { ...spec, ...(tls && { tls: mapPaths(tls, (file) => importedPath(file, folder)) }) },
+    spec: { ...spec, ...(tls && { tls: mapTlsPaths(tls, (file) => importedPath(file, folder)) }) },
   };
 }
 
@@ -133,7 +130,7 @@ export async function writeGroupFile(file: string, groupName: string, members: N
     selector: target.selector,
     ports: ports.map(formatPort),
     addresses: addresses.join() === 'localhost' ? undefined : addresses,
-    tls: tls && mapPaths(tls, (each) => exportedPath(each, path.dirname(file))),
+    tls: tls && mapTlsPaths(tls, (each) => exportedPath(each, path.dirname(file))),
   }));
   const text = JSON.stringify({ format: FORMAT, version: VERSION, name: groupName, forwards }, undefined, 2);
   await writeAtomically(file, `${text}\n`).catch((error: unknown) => {

@@ -1,11 +1,10 @@
 import type { ForwardSpec } from '../../shared/forward';
+import { fixedLocalPort, ipsOf } from '../../shared/forward-spec';
 import { Failure } from '../base/failure';
-import { fixedLocalPort, type NamedSpec } from './specs';
+import type { NamedSpec } from './specs';
 
 const wildcardOf = (ip: string): string => (ip.includes(':') ? '::' : '0.0.0.0');
 const anyIn = (wildcard: string): string => `any in ${wildcard}`;
-const ipsOf = ({ addresses }: ForwardSpec): string[] =>
-  addresses.flatMap((address) => (address === 'localhost' ? ['127.0.0.1', '::1'] : [address]));
 
 const fixedLocalPorts = ({ ports }: ForwardSpec): number[] => ports.flatMap((port) => fixedLocalPort(port) ?? []);
 
@@ -17,7 +16,7 @@ export class PortUsers {
   readonly #names = new Map<number, Map<string, string>>();
 
   add({ name, spec }: NamedSpec): void {
-    const places = ipsOf(spec).flatMap((ip) => [ip, anyIn(wildcardOf(ip))]);
+    const places = ipsOf(spec.addresses).flatMap((ip) => [ip, anyIn(wildcardOf(ip))]);
     for (const port of fixedLocalPorts(spec)) {
       const names = this.#names.get(port) ?? new Map<string, string>();
       this.#names.set(port, names);
@@ -27,7 +26,7 @@ export class PortUsers {
 
   /** The forwards that it could not run beside, each with the first port that they share. */
   rivals(spec: ForwardSpec): Map<string, number> {
-    const places = ipsOf(spec).flatMap((ip) => (ip === wildcardOf(ip) ? [anyIn(ip)] : [ip, wildcardOf(ip)]));
+    const places = ipsOf(spec.addresses).flatMap((ip) => (ip === wildcardOf(ip) ? [anyIn(ip)] : [ip, wildcardOf(ip)]));
     const rivals = new Map<string, number>();
     for (const port of fixedLocalPorts(spec)) {
       const names = this.#names.get(port);

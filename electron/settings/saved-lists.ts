@@ -1,13 +1,14 @@
 // The changes to the saved lists that touch many entries. Each gives new lists, and starts or stops nothing.
 import { randomUUID } from 'node:crypto';
 import type { ContextInfo } from '../../shared/cluster';
+import { withNamespace } from '../../shared/forward-spec';
 import type { Group, ImportChoice, ImportPlan, SavedDraft, SavedForward } from '../../shared/saved';
 import { savedDraft, savedName } from '../../shared/saved-schemas';
 import { checked } from '../base/checked';
 import { Failure } from '../base/failure';
 import { checkAddresses } from '../forward/local/listeners';
 import type { Settings } from './schema';
-import { SpecIndex, withNamespace } from './specs';
+import { SpecIndex } from './specs';
 
 type SavedLists = Pick<Settings, 'groups' | 'forwards'>;
 

@@ -1,5 +1,5 @@
-import type { ContextInfo } from '../../shared/cluster';
-import type { ForwardSpec, ForwardState, PortSpec } from '../../shared/forward';
+import type { ForwardSpec, ForwardState } from '../../shared/forward';
+import { fixedLocalPort } from '../../shared/forward-spec';
 
 export interface NamedSpec {
   name: string;
@@ -7,22 +7,10 @@ export interface NamedSpec {
   spec: ForwardSpec;
 }
 
-/** The local port's number, where the spec settles it. */
-export function fixedLocalPort({ local, remote }: PortSpec): number | undefined {
-  const port = local === 'same' ? remote : local;
-  return typeof port === 'number' && port > 0 ? port : undefined;
-}
-
 /** The spec with the local ports that the forward got, once it is bound. */
 export const withBoundPorts = (spec: ForwardSpec, { ports }: ForwardState): ForwardSpec => ({
   ...spec,
   ports: spec.ports.map((port, index) => ({ ...port, local: ports[index]?.local ?? port.local })),
-});
-
-/** A kubectl command that names no namespace means its context's. */
-export const withNamespace = (spec: ForwardSpec, contexts: ContextInfo[]): ForwardSpec => ({
-  ...spec,
-  namespace: spec.namespace || contexts.find(({ name }) => name === spec.context)?.namespace || 'default',
 });
 
 /** All that two specs must share to be one forward, apart from the context and the local ports. */

@@ -2,6 +2,7 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { Failure } from '../base/failure';
+import { isInside } from '../base/is-inside';
 
 interface Computer {
   path: typeof path.posix;
@@ -21,10 +22,7 @@ export function exportedPath(file: string, folder: string, computer = here()): s
   const { path, home } = computer;
   if (isForeignPath(file, computer)) return file;
   const withSlashes = (text: string): string => text.replaceAll(path.sep, '/');
-  const holds = (outer: string, inner: string): boolean => {
-    const route = path.relative(outer, inner);
-    return !path.isAbsolute(route) && route.split(path.sep)[0] !== '..';
-  };
+  const holds = (outer: string, inner: string): boolean => isInside(outer, inner, path);
   // A route up through the home folder or the root would hold only where the clone lies at the same depth.
   const isNearby = (outer: string): boolean =>
     outer !== path.dirname(outer) && !holds(outer, home) && (holds(outer, file) || isNearby(path.dirname(outer)));

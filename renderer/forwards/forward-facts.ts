@@ -1,5 +1,6 @@
 import type { DeclaredPort, Resource } from '../../shared/cluster';
 import type { BoundPort, ForwardSpec, ForwardState, ForwardStatus, PortSpec } from '../../shared/forward';
+import { fixedLocalPort } from '../../shared/forward-spec';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import type { SavedForward } from '../../shared/saved';
 import type { Tone } from '../ui/status';
@@ -87,11 +88,9 @@ export function targetSummary({ target: { kind, name, selector }, ports }: Forwa
 export function plannedAddresses({ ports, addresses }: ForwardSpec): string {
   const listening = addresses.includes('localhost') ? [] : addresses;
   return ports
-    .map(({ remote, local }) => {
-      const port = local === 'same' ? remote : local;
-      return typeof port === 'number' && port > 0
-        ? localAddress({ remote, local: port, addresses: listening })
-        : 'automatic';
+    .map((port) => {
+      const local = fixedLocalPort(port);
+      return local ? localAddress({ remote: port.remote, local, addresses: listening }) : 'automatic';
     })
     .join(', ');
 }

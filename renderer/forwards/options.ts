@@ -1,5 +1,6 @@
 import type { LocalTls, PortSpec } from '../../shared/forward';
-import { isLoopbackAddress, parsePortSpec } from '../../shared/forward-syntax';
+import { beyondLoopback } from '../../shared/forward-spec';
+import { parsePortSpec } from '../../shared/forward-syntax';
 import type { Result } from '../../shared/problem';
 
 /** The options form, as typed. */
@@ -26,7 +27,7 @@ const looksLikeAddress = (text: string): boolean =>
   text === 'localhost' || /^\d{1,3}(\.\d{1,3}){3}$/.test(text) || /^[\da-f]*:[\da-f]*:[\da-f:.]*(%\S+)?$/.test(text);
 
 export const exposedAddresses = (text: string): string[] =>
-  splitAddresses(text).filter((address) => looksLikeAddress(address) && !isLoopbackAddress(address));
+  beyondLoopback(splitAddresses(text)).filter(looksLikeAddress);
 
 function parseRemote(text: string): PortSpec['remote'] | undefined {
   const parsed = parsePortSpec(text);

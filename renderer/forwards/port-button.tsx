@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { DeclaredPort, Resource } from '../../shared/cluster';
-import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { ToneIcon } from '../ui/status';
-import { findForwarded, findSaved, PHASES, specFor } from './forward-facts';
+import { findForwarded, PHASES } from './forward-facts';
+import { forwardPort } from './forward-port';
 import { reveal } from './reveal';
 
 interface Props {
@@ -24,18 +24,12 @@ export function PortButton({ context, resource, port, tabbable }: Props): ReactN
     );
   }
   const subject = `${resource.kind} ${resource.name} port ${port.port}`;
-  const press = (): void => {
-    const saved = findSaved(useApp.getState().saved.forwards, context, resource, port);
-    if (forwarded) reveal(forwarded.id);
-    else if (saved) send('saved.start', { id: saved.id }, () => reveal(saved.id));
-    else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), reveal);
-  };
   return (
     <button
       className={forwarded ? 'port forwarded' : 'port'}
       aria-label={forwarded ? `Show the forward of ${subject}: ${PHASES[forwarded.phase].word}` : `Forward ${subject}`}
       tabIndex={tabbable ? 0 : -1}
-      onClick={press}
+      onClick={() => forwardPort(context, resource, port, ({ id }) => reveal(id))}
     >
       <span className="mono">{port.port}</span>
       {port.name && <span className="muted truncate">{port.name}</span>}

@@ -2,7 +2,7 @@ import { ExternalLink, RotateCw, ShieldCheck, Zap } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import type { BoundPort, ForwardSpec, ForwardState, LocalTls } from '../../shared/forward';
-import { isLoopbackAddress } from '../../shared/forward-syntax';
+import { beyondLoopback } from '../../shared/forward-spec';
 import { useEditing } from '../saved/editing';
 import { NameInput } from '../saved/name-input';
 import type { Entry } from '../saved/sections';
@@ -83,7 +83,7 @@ export function Title({ entry: { id, saved }, spec }: { entry: Entry; spec: Forw
 }
 
 function Exposure({ spec }: { spec: ForwardSpec }): ReactNode {
-  const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
+  const exposed = beyondLoopback(spec.addresses);
   if (exposed.length === 0) return null;
   return (
     <span className="badge" title={`Listens on ${exposed.join(', ')}`}>

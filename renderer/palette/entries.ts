@@ -1,12 +1,12 @@
 import { CirclePlay, CircleStop, Copy, Plug, RotateCw, type LucideIcon } from 'lucide-react';
 import type { Resource } from '../../shared/cluster';
 import { TARGET_KINDS, type ForwardSpec, type ForwardState } from '../../shared/forward';
-import type { SavedForward, SavedState } from '../../shared/saved';
+import type { SavedState } from '../../shared/saved';
 import { KIND_LABELS } from '../forwards/catalog-rows';
-import { findForwarded, findSaved, localAddress, PHASES, specFor } from '../forwards/forward-facts';
+import { localAddress, PHASES } from '../forwards/forward-facts';
+import { forwardPort } from '../forwards/forward-port';
 import { send } from '../state/commands';
 import { tell } from '../state/outcome';
-import { useApp } from '../state/store';
 import { contextLabel, countOf } from '../ui/format';
 import { searchable, type Searchable } from './search';
 
@@ -25,19 +25,6 @@ const subjectOf = ({ target, ports }: ForwardSpec): string =>
 
 const placeOf = ({ context, namespace }: ForwardSpec): string => `${contextLabel(context)} · ${namespace}`;
 
-const startSaved = ({ id, name }: Pick<SavedForward, 'id' | 'name'>): void =>
-  send('saved.start', { id }, () => tell({ kind: 'saved', id, name }));
-
-function forwardPort(context: string, resource: Resource, port: Resource['ports'][number]): void {
-  const follow = (id: string): void => tell({ kind: 'forward', id, name: `${resource.name}:${port.port}` });
-  const state = useApp.getState();
-  const forwarded = findForwarded(state.forwards.values(), context, resource, port);
-  const saved = findSaved(state.saved.forwards, context, resource, port);
-  if (forwarded) follow(forwarded.id);
-  else if (saved) startSaved(saved);
-  else send('forward.start', specFor(context, resource, { remote: port.port, local: 'auto' }), follow);
-}
-
 function entriesOf(context: string, resource: Resource): Entry[] {
   const { id, kind, name, namespace, ports, unforwardable } = resource;
   if (unforwardable) return [];
@@ -50,7 +37,7 @@ function entriesOf(context: string, resource: Resource): Entry[] {
       title: `${name}:${port.port}`,
       detail: [port.name, KIND_LABELS[kind], namespace].filter(Boolean).join(' · '),
       ...searchable(name, 'forward', kind, kind === 'service' ? 'svc' : '', namespace, port.port, port.name),
-      run: () => forwardPort(context, resource, port),
+      run: () => forwardPort(context, resource, port, tell),
     }));
 }
 
@@ -105,7 +92,7 @@ export function savedEntries({ groups, forwards }: SavedState, states: ReadonlyM
         placeOf(spec),
         ...spec.ports.flatMap(({ remote, local }) => [remote, typeof local === 'number' ? local : '']),
       ),
-      run: () => startSaved({ id, name }),
+      run: () => send('saved.start', { id }, () => tell({ kind: 'saved', id, name })),
     }));
   return [...ofGroups, ...stopped];
 }

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { ForwardSpec } from '../../shared/forward';
+import { beyondLoopback, withNamespace } from '../../shared/forward-spec';
 import { isLoopbackAddress } from '../../shared/forward-syntax';
 import type { ImportChoice, ImportFormat, ImportPlan } from '../../shared/saved';
 import { ExposureConsent } from '../forwards/exposure-consent';
@@ -25,11 +26,10 @@ interface Props {
 
 function PlanList({ plan, contextFor }: { plan: ImportPlan; contextFor: (from: string) => string }): ReactNode {
   const contexts = useApp((state) => state.kubeconfig.contexts);
-  const placeOf = ({ context: from, namespace }: ForwardSpec): string => {
-    const context = contextFor(from);
-    if (!context) return namespace ? `no context / ${namespace}` : 'no context';
-    const ofContext = contexts.find(({ name }) => name === context)?.namespace;
-    return placeLabel({ context, namespace: namespace || ofContext || 'default' });
+  const placeOf = (spec: ForwardSpec): string => {
+    const context = contextFor(spec.context);
+    if (!context) return spec.namespace ? `no context / ${spec.namespace}` : 'no context';
+    return placeLabel(withNamespace({ ...spec, context }, contexts));
   };
   return (
     <div className="import-plan selectable" role="region" aria-label="What was found" tabIndex={0}>
@@ -74,7 +74,7 @@ export function ImportReview({ plan, onBack, onAdd }: Props): ReactNode {
   const unknown = [...new Set(plan.forwards.map(({ spec }) => spec.context))].filter((name) => !known.includes(name));
   const exposed = plan.forwards.filter(({ spec }) => !spec.addresses.every(isLoopbackAddress));
   const addresses = new Set(exposed.flatMap(({ spec }) => spec.addresses));
-  const exposure = [...addresses].filter((address) => !isLoopbackAddress(address)).join(', ');
+  const exposure = beyondLoopback([...addresses]).join(', ');
   const count = plan.forwards.length;
   const blocked = count === 0 || exposure !== accepted || unknown.some((from) => contextFor(from) === '');
   const add = (): void =>

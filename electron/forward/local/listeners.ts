@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { ipsOf } from '../../../shared/forward-spec';
 import { codeOf, Failure, messageOf } from '../../base/failure';
 
 export interface Listening {
@@ -30,7 +31,7 @@ const covers = (wildcard: string, ip: string): boolean =>
   WILDCARDS.includes(wildcard) && net.isIP(wildcard) === net.isIP(ip);
 
 function expand(addresses: string[]): Address[] {
-  const ips = new Set(addresses.flatMap((address) => (address === 'localhost' ? ['127.0.0.1', '::1'] : [address])));
+  const ips = new Set(ipsOf(addresses));
   const covered = (ip: string): boolean => [...ips].some((other) => other !== ip && covers(other, ip));
   return [...ips].filter((ip) => !covered(ip)).map((ip) => ({ ip, optional: !addresses.includes(ip) }));
 }

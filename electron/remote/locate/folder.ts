@@ -2,7 +2,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isKustomizationName } from '../../../shared/source/file-names';
 import { Failure } from '../../base/failure';
-import { isInside } from '../is-inside';
+import { isInside } from '../../base/is-inside';
 
 const MOST_FOLDERS_SEARCHED = 5000;
 

@@ -5,8 +5,8 @@ import path from 'node:path';
 import { hideCredentials } from '../../../shared/source/credentials';
 import { isHttpUrl, parseRepoSpec } from '../../../shared/source/repo-spec';
 import { Failure } from '../../base/failure';
+import { isInside } from '../../base/is-inside';
 import type { Guard } from '../contract';
-import { isInside } from '../is-inside';
 import { oncePerKey } from '../scheduling';
 import { destinationOf, isPrivateAddress } from './addresses';
 

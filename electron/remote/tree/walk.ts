@@ -1,8 +1,8 @@
 // Goes through the references in kustomize's order, so that the nodes and the root cause are the same on every run.
 import type { TreeNode } from '../../../shared/kustomize';
 import { hideCredentials } from '../../../shared/source/credentials';
+import { isInside } from '../../base/is-inside';
 import { hideInProblem, hideInSuggestion } from '../hide';
-import { isInside } from '../is-inside';
 import { MAX_BUILDS, MAX_DEPTH } from './limits';
 import type { Folder, Link, Source, Target } from './model';
 

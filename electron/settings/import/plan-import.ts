@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ContextInfo } from '../../../shared/cluster';
-import { isLoopbackAddress } from '../../../shared/forward-syntax';
+import { beyondLoopback, withNamespace } from '../../../shared/forward-spec';
 import { MAX_NAME_LENGTH, type ImportPlan, type SavedForward } from '../../../shared/saved';
 import { forwardSpec } from '../../../shared/schemas';
 import { checked } from '../../base/checked';
@@ -13,7 +13,7 @@ import { checkAddresses } from '../../forward/local/listeners';
 import { isGroupFile, readGroupEntry, readGroupHeader } from '../group-file';
 import { PortUsers, repeatedLocalPort } from '../port-users';
 import { checkCount, MAX_SOURCE_BYTES, parseJson, readSourceFile } from '../source-text';
-import { SpecIndex, withNamespace } from '../specs';
+import { SpecIndex } from '../specs';
 import { isForeignPath } from '../tls-paths';
 import { isKftrayEntry, readKftray } from './kftray';
 import { isKubeForwarder, readKubeForwarder } from './kube-forwarder';
@@ -73,7 +73,7 @@ function admit(
   const earlier = planned.find(spec);
   if (earlier) throw skip(`It repeats "${earlier.name}".`);
 
-  const exposed = spec.addresses.filter((address) => !isLoopbackAddress(address));
+  const exposed = beyondLoopback(spec.addresses);
   const foreign = [spec.tls?.cert, spec.tls?.key, spec.tls?.clientCa].find((file) => file && isForeignPath(file));
   const more = [
     twin && `It is already saved as "${twin.name}" in ${twin.spec.context}, and is added only for another context.`,

@@ -2,6 +2,7 @@ import { clipboard } from 'electron';
 import { isDeepStrictEqual } from 'node:util';
 import { DEMO_CONTEXT } from '../../../shared/cluster';
 import type { ForwardSpec } from '../../../shared/forward';
+import { mapTlsPaths } from '../../../shared/forward-spec';
 import { kubectlCommand } from '../../../shared/kubectl-command';
 import { Failure } from '../../base/failure';
 import type { Forwards } from '../../forward/forwards';
@@ -13,16 +14,8 @@ import { absolutePath } from '../user-path';
 export const startOnce = (forwards: Forwards, spec: ForwardSpec): string =>
   forwards.states().find((forward) => isDeepStrictEqual(forward.spec, spec))?.id ?? forwards.start(spec);
 
-export function withAbsolutePaths(spec: ForwardSpec): ForwardSpec {
-  if (!spec.tls) return spec;
-  const { cert, key, clientCa } = spec.tls;
-  const tls = {
-    cert: absolutePath(cert),
-    ...(key && { key: absolutePath(key) }),
-    ...(clientCa && { clientCa: absolutePath(clientCa) }),
-  };
-  return { ...spec, tls };
-}
+export const withAbsolutePaths = (spec: ForwardSpec): ForwardSpec =>
+  spec.tls ? { ...spec, tls: mapTlsPaths(spec.tls, absolutePath) } : spec;
 
 export async function copyCommand({ demo }: Engines, forward: Parameters<typeof kubectlCommand>[0]): Promise<void> {
   // The demo's context is in no kubeconfig but its own.

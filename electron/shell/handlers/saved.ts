@@ -5,6 +5,7 @@ import type { Output } from '../../../shared/ipc';
 import type { SavedState } from '../../../shared/saved';
 import { Failure } from '../../base/failure';
 import { planImport } from '../../settings/import/plan-import';
+import { groupNamed } from '../../settings/saved-lists';
 import type { HandlersOf } from '../commands';
 import type { Engines } from '../engines';
 import { startSaved, startSavedGroup } from '../start-saved';
@@ -36,8 +37,7 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
     if (!found) throw new Failure('not-found', 'That saved forward no longer exists. Pick another.');
     return found;
   };
-  const groupNamed = (name: string): string =>
-    saved.state.groups.find((group) => group.name.toLowerCase() === name.toLowerCase())?.id ?? saved.addGroup(name);
+  const idOfGroup = (name: string): string => groupNamed(saved.state.groups, name)?.id ?? saved.addGroup(name);
 
   return {
     'saved.start': ({ id }) => startSaved(engines, id),
@@ -53,7 +53,7 @@ export function savedHandlers(engines: Engines, window: BrowserWindow): Handlers
       // Before its group is made, so that a refused edit leaves no empty one.
       const edited = { ...draft, spec: withAbsolutePaths(draft.spec) };
       saved.edit(id, { ...edited, groupId: find(id).groupId });
-      const groupId = groupName ? groupNamed(groupName) : undefined;
+      const groupId = groupName ? idOfGroup(groupName) : undefined;
       saved.edit(id, { ...find(id), groupId });
       return groupId;
     },
