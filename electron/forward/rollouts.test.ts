@@ -1,6 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ask, connect } from './testing/client';
-import { recorder, setUp, tellName } from './testing/fixture';
+import { recorder, setUp, tellName, type World } from './testing/fixture';
 
 const active = { phase: 'active' } as const;
 
@@ -156,4 +156,91 @@ test.each([
   await reaches({ status: { phase: 'waiting' } });
   await addPod('web-0', { ports: [{ port: 80, serve: (socket) => tellName(socket, 'second') }] });
   expect(await ask(port)).toBe('second');
+});
+
+describe("a Deployment's rollout", () => {
+  const revision = (hash: string, deployment = 'web') => ({
+    labels: { app: 'web', 'pod-template-hash': hash },
+    owner: { apiVersion: 'apps/v1', kind: 'ReplicaSet', name: `${deployment}-${hash}`, uid: hash, controller: true },
+  });
+  const dialled = ({ dials }: World) => new Set(dials().map(({ url }) => url.split('/').at(-2)));
+
+  async function onOldRevision() {
+    const world = await setUp({ pods: [] });
+    await world.addPod('old', revision('a'));
+    return { ...world, ...(await world.open('svc/web')) };
+  }
+
+  /** Once the forward shows a later change to the pods, it has seen the earlier ones. */
+  async function catchUp(world: Awaited<ReturnType<typeof onOldRevision>>) {
+    await world.addPod('marker', { ...revision('z'), ready: false });
+    await expect.poll(() => dialled(world)).toContain('marker');
+  }
+
+  test('is followed as the new pod gets Ready, on a session that is open by then', async () => {
+    const world = await onOldRevision();
+    const { demo, addPod, runtime, port, reaches } = world;
+    await addPod('new', { ...revision('b'), ready: false });
+    await expect.poll(() => runtime.sessions.size).toBe(2);
+    const held = connect(port, '?');
+    await expect.poll(held.text).toBe('old');
+
+    demo.rules.deny = [{ verb: '*', resource: 'pods/portforward' }];
+    demo.setReady('default', 'new', true);
+    await reaches({ status: active, pod: 'new' });
+    expect(await ask(port)).toBe('new');
+    held.socket.write('?');
+    await expect.poll(held.text).toBe('oldold');
+  });
+
+  test('keeps the old pod until a session to the new one is up', async () => {
+    const world = await onOldRevision();
+    const { demo, addPod, port, state, reaches } = world;
+    demo.rules.deny = [{ verb: '*', resource: 'pods/portforward' }];
+    await addPod('new', revision('b'));
+    await expect.poll(() => dialled(world)).toContain('new');
+    expect(await ask(port)).toBe('old');
+    expect(state()).toMatchObject({ status: active, pod: 'old', lastError: undefined });
+    demo.rules.deny = [];
+    await reaches({ pod: 'new' });
+  });
+
+  test('goes back for good from a new pod that refuses the port', async () => {
+    const world = await onOldRevision();
+    const { addPod, port, state, reaches } = world;
+    await addPod('new', { ...revision('b'), ports: [{ port: 80 }] });
+    await reaches({ pod: 'new' });
+    expect(await ask(port)).toBe('old');
+    await catchUp(world);
+    expect(state()).toMatchObject({ pod: 'old', lastError: undefined });
+  });
+
+  test('closes the session to a new pod that is rolled back', async () => {
+    const { demo, addPod, runtime } = await onOldRevision();
+    await addPod('new', { ...revision('b'), ready: false });
+    await expect.poll(() => runtime.sessions.size).toBe(2);
+    const sessions = [...runtime.sessions];
+    demo.markTerminating('default', 'new');
+    await expect.poll(() => sessions.map(({ destroyed }) => destroyed)).toEqual([false, true]);
+  });
+
+  test.each([
+    ['another replica', revision('a')],
+    ["another Deployment's pod, such as a canary", revision('b', 'web-canary')],
+    ['a pod with no owner', {}],
+  ])('is not taken to begin with %s', async (_, options) => {
+    const world = await onOldRevision();
+    await world.addPod('other', options);
+    await catchUp(world);
+    expect([world.state().pod, [...dialled(world)]]).toEqual(['old', ['old', 'marker']]);
+  });
+
+  test("that was paused before the start leaves the forward on kubectl's pod", async () => {
+    const world = await setUp({ pods: [] });
+    await world.addPod('old', revision('a'));
+    await world.addPod('paused', revision('b'));
+    const forward = await world.open('svc/web');
+    await catchUp({ ...world, ...forward });
+    expect([forward.state().pod, [...dialled(world)]]).toEqual(['old', ['old', 'marker']]);
+  });
 });

@@ -187,7 +187,17 @@ export class Router {
     this.#tracker.refresh();
   }
 
+  /**
+   * The kubelet hears of a pod's deletion when we do, and an app that stops listening resets what it has not accepted.
+   * So a rollout is followed one step earlier, at the new pod's readiness, which is what lets the old one be deleted.
+   */
+  #moveToSuccessor(): void {
+    const { successor } = this.#tracker;
+    if (successor?.pod.ready && this.#linkTo(successor)?.phase === 'up') this.#tracker.prefer(successor.pod.uid);
+  }
+
   #changed(): void {
+    this.#moveToSuccessor();
     this.#dispatch();
     this.#everUp ||= this.transport !== undefined;
     this.onChange();
@@ -195,15 +205,17 @@ export class Router {
 
   #dispatch(): void {
     const current = this.#entryFor(this.destination);
+    const next = this.#entryFor(this.#tracker.successor);
     if (current) this.#ensurePool(current);
+    if (next) this.#ensurePool(next);
     const waiters = current ? this.#waiters() : [];
     for (const [uid, pool] of this.#pools) {
-      const isCurrent = uid === current?.uid;
+      const isWanted = uid === current?.uid || uid === next?.uid;
       pool.reconcile(
-        isCurrent,
+        isWanted,
         waiters.filter((waiter) => waiter.uid === uid),
       );
-      if (isCurrent || !pool.empty) continue;
+      if (isWanted || !pool.empty) continue;
       pool.close();
       this.#pools.delete(uid);
     }

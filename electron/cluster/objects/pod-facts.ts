@@ -1,6 +1,7 @@
 import type { V1ContainerStatus, V1PodSpec } from '@kubernetes/client-node';
 import type { DeclaredPort } from '../../../shared/cluster';
 import type { Json, Models } from './kinds';
+import { revisionOf, type Revision } from './workload';
 
 /** Containers first, then init containers, which is where kubectl seeks a port's name. */
 export const declaredPorts = (spec: Json<V1PodSpec> | undefined): DeclaredPort[] =>
@@ -46,6 +47,8 @@ export interface PodFacts {
   subdomain?: string;
   /** Its IPs are then the node's, which other pods share. */
   hostNetwork: boolean;
+  /** Present for a Deployment's pod. */
+  revision?: Revision;
 }
 
 const timeOf = (time: string | undefined): number => Date.parse(time ?? '') || Number.MAX_SAFE_INTEGER;
@@ -79,5 +82,6 @@ export function podFacts(pod: Models['pod']): PodFacts {
     hostname: spec?.hostname,
     subdomain: spec?.subdomain,
     hostNetwork: spec?.hostNetwork === true,
+    revision: revisionOf(pod),
   };
 }

@@ -74,17 +74,17 @@ export class SessionPool implements SessionOwner {
   }
 
   /** Attaches each waiter that a session can carry, and then opens and closes sessions. */
-  reconcile(isCurrent: boolean, waiters: readonly Waiter[]): void {
+  reconcile(isWanted: boolean, waiters: readonly Waiter[]): void {
     if (waiters.some(({ background }) => !background)) this.#markInUse();
     const stuckPorts: number[] = [];
     for (const waiter of waiters) {
       if (stuckPorts.includes(waiter.port)) continue;
-      const { carrier } = this.#plan(isCurrent, waiter.port);
+      const { carrier } = this.#plan(isWanted, waiter.port);
       if (carrier) waiter.attach(carrier.session);
       else stuckPorts.push(waiter.port);
     }
     this.#hasWaiters = stuckPorts.length > 0;
-    const { abandon, close, dial } = this.#plan(isCurrent, stuckPorts[0]);
+    const { abandon, close, dial } = this.#plan(isWanted, stuckPorts[0]);
     for (const { session } of abandon) session.abandon();
     for (const { session } of close) {
       this.#sessions.delete(session);
@@ -153,13 +153,13 @@ export class SessionPool implements SessionOwner {
     this.#fail(cause);
   }
 
-  #plan(isCurrent: boolean, port: number | undefined): PoolPlan<SessionState & { session: Session }> {
+  #plan(isWanted: boolean, port: number | undefined): PoolPlan<SessionState & { session: Session }> {
     return planPool({
       sessions: [...this.#sessions].map((session) => {
         const { health, standing, load } = session;
         return { session, health, standing, load, capacity: session.capacityFor(port) };
       }),
-      demand: !isCurrent ? 'none' : this.#inUse ? 'in-use' : 'idle',
+      demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
       waiting: port !== undefined,
       dial: this.#redialer.state,
     });

@@ -3,7 +3,7 @@ import type { Problem } from '../../../shared/problem';
 import { Failure, toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
 import type { Timing } from '../session/timing';
-import { byPreference, choosePod, type Candidate } from './candidate';
+import { byPreference, choosePod, replaces, type Candidate } from './candidate';
 import type { Lead } from './lead';
 import type { ResolvedPort } from './ports';
 import { targetLead } from './target-lead';
@@ -25,11 +25,15 @@ export type Tracking =
 /** Follows a target's pods, and says where new connections should go. */
 export class Tracker {
   tracking: Tracking = { phase: 'looking' };
+  /** A running pod that a rollout has made to replace the current one. It need not be Ready yet. */
+  successor: Destination | undefined;
   readonly #views: Views;
   /** Every running pod that has the forward's ports. */
   #reachable: Destination[] = [];
   #current: Candidate | undefined;
   readonly #excluded = new Set<string>();
+  /** Pods that are no successors: they were Ready at the start, as in a paused rollout, or have had their turn. */
+  readonly #passedOver = new Set<string>();
   #takeUnready = true;
   #closed = false;
   #readyWait: NodeJS.Timeout | undefined;
@@ -58,12 +62,10 @@ export class Tracker {
 
   /** The best Ready pod that is staying and has not been tried, for a connection that the others refused. */
   alternative(tried: ReadonlySet<string>): Destination | undefined {
-    return this.#reachable
-      .filter(({ pod }) => pod.ready && !pod.terminating && !tried.has(pod.uid))
-      .toSorted((a, b) => byPreference(a.pod, b.pod))[0];
+    return this.#bestStaying((pod) => pod.ready && !tried.has(pod.uid));
   }
 
-  /** Makes a pod the current one, as it has accepted a connection that the current one refused. */
+  /** Makes a Ready pod the current one: the successor, or one that has accepted what the current one refused. */
   prefer(uid: string): void {
     const preferred = this.#reachable.find(({ pod }) => pod.uid === uid && pod.ready && !pod.terminating);
     if (!preferred || uid === this.#current?.uid) return;
@@ -93,6 +95,7 @@ export class Tracker {
       tracking = { phase: 'unknown', reason: lastError.problem, retryAt: lastError.retryAt };
     }
     this.tracking = tracking;
+    this.successor = tracking.phase === 'found' ? this.#successorOf(tracking.destination.pod) : undefined;
     this.#holdOutForReady();
     this.onChange();
   }
@@ -103,6 +106,8 @@ export class Tracker {
     for (const uid of otherwise ? this.#excluded : []) {
       if (!backends.some(({ pod }) => pod.uid === uid && pod.terminating)) this.#excluded.delete(uid);
     }
+    const listed = new Set(backends.map(({ pod }) => pod.uid));
+    for (const uid of otherwise ? this.#passedOver : []) if (!listed.has(uid)) this.#passedOver.delete(uid);
     let portProblem: Problem | undefined;
     for (const { pod, ports } of backends) {
       if (!pod.running || this.#excluded.has(pod.uid)) continue;
@@ -120,6 +125,18 @@ export class Tracker {
     if (chosen) return this.#reachable.find(({ pod }) => pod === chosen);
     if (!otherwise) return undefined;
     throw Failure.from(this.#reachable.length === 0 && portProblem ? portProblem : otherwise);
+  }
+
+  #bestStaying(suits: (pod: Candidate) => boolean): Destination | undefined {
+    return this.#reachable
+      .filter(({ pod }) => !pod.terminating && suits(pod))
+      .toSorted((a, b) => byPreference(a.pod, b.pod))[0];
+  }
+
+  #successorOf(chosen: Candidate): Destination | undefined {
+    for (const { pod } of this.#current ? [] : this.#reachable) if (pod.ready) this.#passedOver.add(pod.uid);
+    this.#passedOver.add(chosen.uid);
+    return this.#bestStaying((pod) => replaces(pod, chosen) && !this.#passedOver.has(pod.uid));
   }
 
   /** At the start any running pod will do, as for kubectl. A replacement is given time to get Ready. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Models } from '../../../cluster/objects/kinds';
-import { podRecord, workloadOf } from './pod-uses';
+import { podRecord } from './pod-uses';
 
 type Spec = NonNullable<Models['pod']['spec']>;
 type Container = Omit<Spec['containers'][number], 'name'>;
@@ -75,16 +75,4 @@ test('tells how sure it is that a Secret holds a certificate', () => {
   expect(signOf(mount({ mountPath: '/etc/tls' }), whole)).toBe('name');
   expect(signOf(mount(), { name: 'v', secret: { secretName: 'web-cert' } })).toBe('name');
   expect(signOf(mount(), { name: 'v', secret: { secretName: 'concert-password' } })).toBeUndefined();
-});
-
-test.each([
-  ['apps/v1', 'ReplicaSet', 'my-web-7d9', 'deployment/my-web'],
-  ['apps/v1', 'ReplicaSet', 'bare', undefined],
-  ['apps/v1', 'StatefulSet', 'db', 'statefulset/db'],
-  ['apps/v1', 'DaemonSet', 'agent', 'daemonset/agent'],
-  ['apps.kruise.io/v1beta1', 'StatefulSet', 'db', undefined],
-  ['batch/v1', 'Job', 'once', undefined],
-])('the workload to restart for %s %s %s is %s', (apiVersion, kind, name, expected) => {
-  const ownerReferences = [{ apiVersion, kind, name, uid: '1', controller: true }];
-  expect(workloadOf({ metadata: { labels: { 'pod-template-hash': '7d9' }, ownerReferences } })).toBe(expected);
 });

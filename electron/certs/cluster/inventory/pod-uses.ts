@@ -3,6 +3,7 @@ import { groupBy } from '../../../../shared/group-by';
 import type { Delivery, PodUse } from '../../../../shared/tls-secrets';
 import { hasEnded } from '../../../cluster/objects/pod-facts';
 import type { Json, Models } from '../../../cluster/objects/kinds';
+import { workloadOf } from '../../../cluster/objects/workload';
 import { podFacts, type PodFacts } from './pod-facts';
 
 export interface PodRecord {
@@ -25,16 +26,6 @@ interface Delivered {
 }
 
 const TLS_WORD = /(?:^|[^a-z])(?:m?tls|ssl|certs?|certificates?)(?:$|[^a-z])/i;
-
-/** Of the workloads that `kubectl rollout restart` takes. A Deployment's name is its ReplicaSet's, less the hash. */
-export function workloadOf({ metadata }: Models['pod']): string | undefined {
-  const { kind, name, apiVersion } = { ...metadata?.ownerReferences?.find(({ controller }) => controller) };
-  if (!name || !apiVersion?.startsWith('apps/')) return undefined;
-  if (kind === 'StatefulSet' || kind === 'DaemonSet') return `${kind.toLowerCase()}/${name}`;
-  const hash = metadata?.labels?.['pod-template-hash'];
-  if (kind !== 'ReplicaSet' || !hash || !name.endsWith(`-${hash}`)) return undefined;
-  return `deployment/${name.slice(0, -hash.length - 1)}`;
-}
 
 function sourcesOf(volume: Json<V1Volume> | undefined): Json<V1SecretProjection>[] {
   if (volume?.secret) return [{ ...volume.secret, name: volume.secret.secretName }];
