@@ -4,6 +4,7 @@ import { messageOf } from '../base/failure';
 import { noSuchCommand, type Command } from './command';
 import { KUBECTL_OPTIONS } from './kubectl-options';
 import { CERTS_HELP, DIFF_HELP, FORWARD_HELP, PROXY_HELP, RESOLVE_HELP, UP_HELP } from './help';
+import { parseRootCertificatesAhead } from './node-20';
 import { say } from './report';
 import { awaitsValue } from './split-flags';
 
@@ -20,7 +21,10 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Forward local ports to a pod, service or workload',
       help: FORWARD_HELP,
-      load: async () => (await import('./forward')).forward,
+      async load() {
+        parseRootCertificatesAhead();
+        return (await import('./forward')).forward;
+      },
     },
   ],
   [
@@ -108,9 +112,6 @@ async function main(all: string[]): Promise<number> {
   return (await entry.load())(args);
 }
 
-// A reader such as `head` may leave early, and that is no reason to drop the user's connections.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-
 main(process.argv.slice(2)).then(
   (code) => (process.exitCode = code),
   (error: unknown) => {
@@ -118,3 +119,6 @@ main(process.argv.slice(2)).then(
     process.exitCode = 1;
   },
 );
+
+// A reader such as `head` may leave early, and that is no reason to drop the user's connections.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
