@@ -24,6 +24,19 @@ test('no new connection is lost in three rollouts', async () => {
   expect(made).toBeGreaterThan(0);
 });
 
+test('a rollout is followed while the old pod still runs', async () => {
+  await cluster().apply(deployment('cart', 1));
+  await rolledOut('cart');
+  const { local } = await forward({ target: 'deploy/cart' });
+  const old = await podAt(local(PORTS.name));
+  // The new pod does not count as available for five minutes, so the old one is not deleted.
+  const spec = { minReadySeconds: 300, template: { metadata: { annotations: { release: 'next' } } } };
+  await cluster().kubectl('patch', 'deploy/cart', '--patch', JSON.stringify({ spec }));
+  await expect.poll(() => podAt(local(PORTS.name))).not.toBe(old);
+  const status = '{.status.phase} {.metadata.deletionTimestamp}';
+  expect(await cluster().kubectl('get', 'pod', old, '-o', `jsonpath=${status}`)).toBe('Running ');
+});
+
 test('an app that stops listening while its pod is Ready costs no connection', async () => {
   // This probe goes on passing, so the readiness never changes.
   const readinessProbe = { exec: { command: ['/busybox', 'true'] }, initialDelaySeconds: 1 };

@@ -197,8 +197,12 @@ describe("a Deployment's rollout", () => {
     const world = await onOldRevision();
     const { demo, addPod, port, state, reaches } = world;
     demo.rules.deny = [{ verb: '*', resource: 'pods/portforward' }];
+    const watches = () => demo.requests.filter(({ url }) => url.includes('watch=')).length;
+    await expect.poll(watches).toBe(2);
     await addPod('new', revision('b'));
-    await expect.poll(() => dialled(world)).toContain('new');
+    // Each try asks for both transports.
+    await expect.poll(() => world.dials().filter(({ url }) => url.includes('/new/')).length).toBeGreaterThan(4);
+    expect(watches()).toBe(2);
     expect(await ask(port)).toBe('old');
     expect(state()).toMatchObject({ status: active, pod: 'old', lastError: undefined });
     demo.rules.deny = [];
@@ -215,6 +219,25 @@ describe("a Deployment's rollout", () => {
     expect(state()).toMatchObject({ pod: 'old', lastError: undefined });
   });
 
+  test('does not go back when the old revision gains a pod', async () => {
+    const world = await onOldRevision();
+    await world.addPod('new', revision('b'));
+    await world.reaches({ pod: 'new' });
+    await world.addPod('scaled-up', revision('a'));
+    await catchUp(world);
+    expect([world.state().pod, [...dialled(world)]]).toEqual(['new', ['old', 'new', 'marker']]);
+  });
+
+  test('is followed back to a revision whose pods had gone', async () => {
+    const { demo, addPod, port, reaches } = await onOldRevision();
+    await addPod('new', revision('b'));
+    await reaches({ pod: 'new' });
+    demo.markTerminating('default', 'old');
+    await addPod('undone', revision('a'));
+    await reaches({ pod: 'undone' });
+    expect(await ask(port)).toBe('undone');
+  });
+
   test('closes the session to a new pod that is rolled back', async () => {
     const { demo, addPod, runtime } = await onOldRevision();
     await addPod('new', { ...revision('b'), ready: false });
@@ -228,6 +251,7 @@ describe("a Deployment's rollout", () => {
     ['another replica', revision('a')],
     ["another Deployment's pod, such as a canary", revision('b', 'web-canary')],
     ['a pod with no owner', {}],
+    ['a new pod that crashes', { ...revision('b'), crashing: true }],
   ])('is not taken to begin with %s', async (_, options) => {
     const world = await onOldRevision();
     await world.addPod('other', options);

@@ -173,7 +173,10 @@ export class Router {
       {
         dial: (signal) => dial({ namespace, name }, signal),
         changed: () => this.#changed(),
-        linkFailed: () => this.#refresh(),
+        linkFailed: () => {
+          // A successor may be out of reach for long, beside a forward that works.
+          if (uid !== this.#tracker.successor?.pod.uid) this.#refresh();
+        },
       },
       this.timing,
     );

@@ -53,10 +53,3 @@ export function choosePod(
   const best = kinds.map((kind) => running.filter(kind)).find((ofKind) => ofKind.length > 0);
   return best?.find(({ uid }) => uid === currentUid) ?? best?.[0];
 }
-
-/** Whether a rollout has made `pod` to take the place of `current`. Creation times are whole seconds, so they may tie. */
-export const replaces = (pod: Candidate, current: Candidate): boolean =>
-  pod.namespace === current.namespace &&
-  pod.revision?.deployment === current.revision?.deployment &&
-  pod.revision?.hash !== current.revision?.hash &&
-  pod.createdAt >= current.createdAt;

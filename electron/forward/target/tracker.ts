@@ -3,9 +3,10 @@ import type { Problem } from '../../../shared/problem';
 import { Failure, toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
 import type { Timing } from '../session/timing';
-import { byPreference, choosePod, replaces, type Candidate } from './candidate';
+import { byPreference, choosePod, type Candidate } from './candidate';
 import type { Lead } from './lead';
 import type { ResolvedPort } from './ports';
+import { Rollout } from './rollout';
 import { targetLead } from './target-lead';
 import { Views } from './views';
 
@@ -32,8 +33,7 @@ export class Tracker {
   #reachable: Destination[] = [];
   #current: Candidate | undefined;
   readonly #excluded = new Set<string>();
-  /** Pods that are no successors: they were Ready at the start, as in a paused rollout, or have had their turn. */
-  readonly #passedOver = new Set<string>();
+  readonly #rollout = new Rollout();
   #takeUnready = true;
   #closed = false;
   #readyWait: NodeJS.Timeout | undefined;
@@ -106,8 +106,7 @@ export class Tracker {
     for (const uid of otherwise ? this.#excluded : []) {
       if (!backends.some(({ pod }) => pod.uid === uid && pod.terminating)) this.#excluded.delete(uid);
     }
-    const listed = new Set(backends.map(({ pod }) => pod.uid));
-    for (const uid of otherwise ? this.#passedOver : []) if (!listed.has(uid)) this.#passedOver.delete(uid);
+    if (otherwise) this.#rollout.forgetAllBut(backends.map(({ pod }) => pod));
     let portProblem: Problem | undefined;
     for (const { pod, ports } of backends) {
       if (!pod.running || this.#excluded.has(pod.uid)) continue;
@@ -134,9 +133,10 @@ export class Tracker {
   }
 
   #successorOf(chosen: Candidate): Destination | undefined {
-    for (const { pod } of this.#current ? [] : this.#reachable) if (pod.ready) this.#passedOver.add(pod.uid);
-    this.#passedOver.add(chosen.uid);
-    return this.#bestStaying((pod) => replaces(pod, chosen) && !this.#passedOver.has(pod.uid));
+    // A rollout that is under way at the start may be a paused one, and kubectl's choice stands.
+    for (const { pod } of this.#current ? [] : this.#reachable) if (pod.ready) this.#rollout.passOver(pod);
+    this.#rollout.passOver(chosen);
+    return this.#bestStaying((pod) => this.#rollout.replaces(pod, chosen));
   }
 
   /** At the start any running pod will do, as for kubectl. A replacement is given time to get Ready. */
