@@ -43,6 +43,11 @@ test.each([
   `\u001B[32m$\u001B[0m \u001B[1mkubectl\u001B[0m port-forward ${REST}`,
   `kubectl port\u2011forward ${REST}`,
   `kubectl port–forward ${REST}`,
+  `<# the shop #> kubectl port-forward <# web #> ${REST} <# only dev #>`,
+  `<#\n.SYNOPSIS\nIt's the shop\n#> kubectl port-forward ${REST}`,
+  `Ask in <#C024BE7LR|ops>:\nkubectl port-forward ${REST}\n<# done #>`,
+  `<!-- never closed\nkubectl port-forward ${REST}`,
+  `bash <<EOF\nkubectl port-forward ${REST}\nEOF`,
   `echo "Forwarding svc/web 8080:80"; kubectl get svc/web -v 6; ls src/web 2\nkubectl port-forward ${REST}`,
   `minikube kubectl -- port-forward ${REST}`,
   `NS=shop # ours\r\nexport CTX="dev"\r\nreadonly P='8080'\r\nkubectl --context=$CTX -n "\${NS}" port-forward svc/web "$P":80 &`,
@@ -96,6 +101,21 @@ test.each([
 });
 
 test.each([
+  ['<#', '#>'],
+  ['<!--', '-->'],
+  [": <<'OLD'", 'OLD'],
+  [':<<-END', '\tEND'],
+])('what lies between %j and %j is commented out', async (open, close) => {
+  const lines = [open, "It's the old way:", 'kubectl port-forward svc/old 80', close, `kubectl port-forward ${REST}`];
+  for (const ending of ['\n', '\r\n', '\r']) {
+    expect(await plan(lines.join(ending))).toMatchObject({
+      forwards: [{ spec: WEB }],
+      skipped: [{ what: 'Line 3', reason: expect.stringContaining('commented out') }],
+    });
+  }
+});
+
+test.each([
   'NS=a\nNS=b',
   'NS=a\nif [ -n "$1" ]; then NS=$1; fi',
   'NS=a\nread -r NS',
@@ -106,6 +126,7 @@ test.each([
   'NS=a make',
   'NS="a b"',
   '# NS=a',
+  ': <<OLD\nNS=a\nOLD',
 ])('after %j, the variable has no one value', async (start) => {
   expect(await plan(`${start}\nkubectl port-forward -n $NS svc/a 80`)).toMatchObject({
     forwards: [],

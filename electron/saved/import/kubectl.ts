@@ -6,6 +6,7 @@ import { usesRelay } from '../../../shared/relay';
 import { Failure } from '../../base/failure';
 import { checkCount } from '../source-text';
 import { importedPath, isForeignPath } from '../tls-paths';
+import { asLineComments } from './block-comments';
 import {
   CONNECTION_FLAGS,
   CREDENTIAL_FLAGS,
@@ -178,9 +179,10 @@ export function readKubectl(text: string): Source {
   if (text.length > MAX_SCRIPT_LENGTH) {
     throw new Failure('too-large', 'The text is over the limit of 128 KiB for commands. Give only the forwards.');
   }
-  const variables = new ShellVariables(text);
+  const script = asLineComments(text);
+  const variables = new ShellVariables(script);
   const state = new ScriptState();
-  const entries = splitCommands(text)
+  const entries = splitCommands(script)
     .map(unwrapStartProcess)
     .flatMap((command) => {
       state.pass(command);
