@@ -17,7 +17,7 @@ function rewrite(script: string, pattern: RegExp): string {
     rewritten += script.slice(end, index);
     end = index + block.length;
     const isMidLine = /^[ \t]*\S/.test(script.slice(end, end + 1000));
-    rewritten += (isMidLine ? lines.with(-1, ' ') : lines).join('\n');
+    rewritten += (isMidLine ? [...lines.slice(0, -1), ' '] : lines).join('\n');
   }
   return rewritten + script.slice(end);
 }
