@@ -33,6 +33,8 @@ export class FrameWorkers {
     byPort: new Map(),
     suspectedBy: undefined,
   }));
+  /** Those that are not suspected of being blocked. */
+  #clear = this.#workers;
   #nextId = 1;
 
   get outOfIds(): boolean {
@@ -40,7 +42,7 @@ export class FrameWorkers {
   }
 
   get anySuspect(): boolean {
-    return this.#workers.some(({ suspectedBy }) => suspectedBy !== undefined);
+    return this.#clear.length < WORKERS;
   }
 
   /** A worker that is not suspected of being blocked. */
@@ -50,7 +52,7 @@ export class FrameWorkers {
   }
 
   capacityFor(port: number | undefined): Capacity {
-    const clear = this.#workers.filter(({ suspectedBy }) => suspectedBy === undefined);
+    const clear = this.#clear;
     if (clear.length === 0) return 'none';
     if (port === undefined || clear.some((worker) => servesOnly(worker, port))) {
       return clear.length === WORKERS ? 'free' : 'crowded';
@@ -60,7 +62,7 @@ export class FrameWorkers {
   }
 
   take(port: number): StreamPair {
-    const unused = this.#workers.filter(({ total, suspectedBy }) => total === 0 && suspectedBy === undefined).length;
+    const unused = this.#clear.filter(({ total }) => total === 0).length;
     let errorId = this.#nextId;
     let leastCost = Infinity;
     for (let id = this.#nextId; id < this.#nextId + STRIDE; id += 2) {
@@ -92,6 +94,7 @@ export class FrameWorkers {
   setSuspectedBy(index: number, port: number | undefined): void {
     const worker = this.#workers[index];
     if (worker) worker.suspectedBy = port;
+    this.#clear = this.#workers.filter(({ suspectedBy }) => suspectedBy === undefined);
   }
 
   isSuspect(index: number): boolean {

@@ -57,17 +57,29 @@ const drawbacks = ({ standing, capacity }: SessionState): number =>
 const byFitness = (a: SessionState, b: SessionState): number =>
   drawbacks(a) - drawbacks(b) || (drawbacks(a) > 0 ? a.load - b.load : 0);
 
-export function planPool<S extends SessionState>({ sessions, demand, waiting, dial }: PoolState<S>): PoolPlan<S> {
-  const carriers = sessions.filter(canCarry).toSorted(byFitness);
-  const sound = carriers.filter(({ standing }) => standing === 'sound');
+const isSoundCarrier = (session: SessionState): boolean => session.standing === 'sound' && canCarry(session);
+
+/** The plan's `carrier` alone, which is asked for once for each connection. */
+export function chooseCarrier<S extends SessionState>(sessions: readonly S[], dial: DialState): S | undefined {
+  const hasRoom = sessions.filter(isSoundCarrier).length < SOFT_LIMIT && sessions.length < HARD_LIMIT;
   // A transfer's reader may stall at any moment and pause its session, so that one is shared only if no other is near.
-  const isNear = dial === 'prompt' || (dial === 'ready' && sound.length < SOFT_LIMIT && sessions.length < HARD_LIMIT);
-  const carrier = waiting ? carriers.find(({ capacity }) => capacity !== 'transfer' || !isNear) : undefined;
+  const isNear = dial === 'prompt' || (dial === 'ready' && hasRoom);
+  let best: S | undefined;
+  for (const session of sessions) {
+    if (!canCarry(session) || (isNear && session.capacity === 'transfer')) continue;
+    if (!best || byFitness(session, best) < 0) best = session;
+  }
+  return best;
+}
+
+export function planPool<S extends SessionState>({ sessions, demand, waiting, dial }: PoolState<S>): PoolPlan<S> {
+  const sound = sessions.filter(isSoundCarrier);
+  const carrier = waiting ? chooseCarrier(sessions, dial) : undefined;
   const stuck = waiting && !carrier;
   const free = sound.filter(({ capacity }) => capacity === 'free');
   const wanted = Math.max(FREE_SESSIONS_WANTED[demand], waiting ? 1 : 0);
   const lacking = Math.max(0, wanted - free.length);
-  const abandon = carriers.length > 0 ? sessions.filter(({ health }) => health === 'silent') : [];
+  const abandon = sessions.some(canCarry) ? sessions.filter(({ health }) => health === 'silent') : [];
 
   const empty = sessions.filter((session) => session.load === 0 && session !== carrier);
   // An open session needs no credential and a new one does, so each stays until its replacement is up.

@@ -2,7 +2,7 @@ import type { Transport } from '../../../shared/forward';
 import type { Problem } from '../../../shared/problem';
 import type { Timing } from './timing';
 import type { Link } from '../transport/link';
-import { planPool, type PoolPlan, type SessionState, type Standing } from './pool-plan';
+import { chooseCarrier, planPool, type SessionState, type Standing } from './pool-plan';
 import { Redialer } from './redialer';
 import { LINK_SILENT, Session, type SessionOwner } from './session';
 
@@ -79,12 +79,17 @@ export class SessionPool implements SessionOwner {
     const stuckPorts: number[] = [];
     for (const waiter of waiters) {
       if (stuckPorts.includes(waiter.port)) continue;
-      const { carrier } = this.#plan(isWanted, waiter.port);
+      const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state);
       if (carrier) waiter.attach(carrier.session);
       else stuckPorts.push(waiter.port);
     }
     this.#hasWaiters = stuckPorts.length > 0;
-    const { abandon, close, dial } = this.#plan(isWanted, stuckPorts[0]);
+    const { abandon, close, dial } = planPool({
+      sessions: this.#statesFor(stuckPorts[0]),
+      demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
+      waiting: this.#hasWaiters,
+      dial: this.#redialer.state,
+    });
     for (const { session } of abandon) session.abandon();
     for (const { session } of close) {
       this.#sessions.delete(session);
@@ -153,15 +158,10 @@ export class SessionPool implements SessionOwner {
     this.#fail(cause);
   }
 
-  #plan(isWanted: boolean, port: number | undefined): PoolPlan<SessionState & { session: Session }> {
-    return planPool({
-      sessions: [...this.#sessions].map((session) => {
-        const { health, standing, load } = session;
-        return { session, health, standing, load, capacity: session.capacityFor(port) };
-      }),
-      demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
-      waiting: port !== undefined,
-      dial: this.#redialer.state,
+  #statesFor(port: number | undefined): (SessionState & { session: Session })[] {
+    return [...this.#sessions].map((session) => {
+      const { health, standing, load } = session;
+      return { session, health, standing, load, capacity: session.capacityFor(port) };
     });
   }
 

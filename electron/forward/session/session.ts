@@ -52,7 +52,7 @@ export class Session implements ChannelHost {
   readonly #liveness: Liveness;
   readonly #stalls: Stalls;
   readonly #probes = new WorkerProbes(this.#workers, {
-    sendProbe: (streamId) => this.send(synStream(streamId, this.#encoder.encode({}), true)),
+    sendProbe: (streamId) => this.link.writeProbe(synStream(streamId, this.#encoder.encode({}), true)),
     patienceMs: () => this.#liveness.patienceMs,
     blocked: (worker) => this.#workerBlocked(worker),
     cleared: () => this.owner.changed(this),
@@ -134,9 +134,10 @@ export class Session implements ChannelHost {
   /** Opens both streams without waiting for a reply, so that bytes written in this turn leave with them. */
   connect(port: number, handler: ChannelHandler): Channel {
     const pair = this.#workers.take(port);
-    const headers = { port: String(port), requestid: String(this.#requestId++) };
-    this.send(synStream(pair.errorId, this.#encoder.encode({ streamtype: 'error', ...headers }), true));
-    this.send(synStream(pair.dataId, this.#encoder.encode({ streamtype: 'data', ...headers })));
+    const requestid = String(this.#requestId++);
+    const headers = (streamtype: string): Buffer => this.#encoder.encode({ streamtype, port: String(port), requestid });
+    this.link.writeOpening(synStream(pair.errorId, headers('error'), true));
+    this.link.writeOpening(synStream(pair.dataId, headers('data')));
     const channel = new Channel(pair, handler, this);
     this.#channels.add(channel);
     this.#byStream.set(pair.errorId, channel).set(pair.dataId, channel);

@@ -19,14 +19,17 @@ export const FrameType = {
 
 export const ResetStatus = { protocolError: 1, refused: 3, cancel: 5 } as const;
 
-function controlFrame(type: number, fin: boolean, words: number[], tail: Buffer[] = []): Buffer {
-  const head = Buffer.allocUnsafe(HEADER_LENGTH + words.length * 4);
-  words.forEach((word, index) => head.writeUInt32BE(word, HEADER_LENGTH + index * 4));
-  const frame = tail.length > 0 ? Buffer.concat([head, ...tail]) : head;
-  frame.writeUInt16BE(CONTROL_MARK, 0);
-  frame.writeUInt16BE(type, 2);
-  frame[4] = fin ? FLAG_FIN : 0;
-  frame.writeUIntBE(frame.length - HEADER_LENGTH, 5, 3);
+const NO_HEADERS = Buffer.alloc(0);
+
+/** Any bytes between `words` and the header block are zero. */
+function controlFrame(type: number, fin: boolean, words: number[], headerBlock: Buffer = NO_HEADERS, gap = 0): Buffer {
+  const blockAt = HEADER_LENGTH + words.length * 4 + gap;
+  const frame = Buffer.allocUnsafe(blockAt + headerBlock.length);
+  frame.writeUInt32BE(CONTROL_MARK * 0x10000 + type, 0);
+  let offset = frame.writeUInt32BE((fin ? FLAG_FIN << 24 : 0) + frame.length - HEADER_LENGTH, 4);
+  for (const word of words) offset = frame.writeUInt32BE(word, offset);
+  while (offset < blockAt) frame[offset++] = 0;
+  frame.set(headerBlock, blockAt);
   return frame;
 }
 
@@ -39,13 +42,13 @@ export function dataHeader(streamId: number, length: number, fin = false): Buffe
   return header;
 }
 
-const PRIORITY_AND_SLOT = Buffer.alloc(2);
+const PRIORITY_AND_SLOT_BYTES = 2;
 
 export const synStream = (streamId: number, headerBlock: Buffer, fin = false): Buffer =>
-  controlFrame(FrameType.synStream, fin, [streamId, 0], [PRIORITY_AND_SLOT, headerBlock]);
+  controlFrame(FrameType.synStream, fin, [streamId, 0], headerBlock, PRIORITY_AND_SLOT_BYTES);
 
 export const synReply = (streamId: number, headerBlock: Buffer): Buffer =>
-  controlFrame(FrameType.synReply, false, [streamId], [headerBlock]);
+  controlFrame(FrameType.synReply, false, [streamId], headerBlock);
 
 export const rstStream = (streamId: number, status: number): Buffer =>
   controlFrame(FrameType.rstStream, false, [streamId, status]);

@@ -37,6 +37,8 @@ export class BatchWriter {
   backlog = 0;
   #blocks: Buffer[] = [];
   #end = 0;
+  /** The place in the last block for `insert`. */
+  #mark: number | undefined;
   #busy = false;
   #onFlushed: (() => void) | undefined;
 
@@ -58,6 +60,7 @@ export class BatchWriter {
         block = take(!block && bytes.length <= SMALL.size - HEADROOM ? SMALL : LARGE);
         this.#blocks.push(block);
         this.#end = HEADROOM;
+        this.#mark = undefined;
       }
       const length = Math.min(bytes.length - offset, block.length - this.#end);
       block.set(length === bytes.length ? bytes : bytes.subarray(offset, offset + length), this.#end);
@@ -67,6 +70,23 @@ export class BatchWriter {
     if (this.#busy) return;
     this.#busy = true;
     setImmediate(this.#gather, 0);
+  }
+
+  /** Writes `bytes` behind all others. Later inserts stay behind them too. */
+  writeMarked(bytes: Buffer): void {
+    this.write(bytes);
+    this.#mark = this.#end;
+  }
+
+  /** Writes `bytes` right behind the last that were inserted or marked, if their block still waits and has room. */
+  insert(bytes: Buffer): void {
+    const block = this.#blocks[this.#blocks.length - 1];
+    const mark = this.#mark;
+    if (!block || mark === undefined || this.#end + bytes.length > block.length) return this.writeMarked(bytes);
+    block.copyWithin(mark + bytes.length, mark, this.#end).set(bytes, mark);
+    this.#mark = mark + bytes.length;
+    this.#end += bytes.length;
+    this.backlog += bytes.length;
   }
 
   /** Calls back once the system has taken every byte, or the socket has failed. */

@@ -83,6 +83,19 @@ export class Link {
     this.#writer.write(bytes);
   }
 
+  /**
+   * A frame worker stops at a connection's first bytes until the pod has accepted it. So openings go ahead of the other
+   * frames that leave with them, and the runtime can connect to the pod for all of them at once.
+   */
+  writeOpening(frame: Buffer): void {
+    this.#writer.insert(frame);
+  }
+
+  /** A probe overtakes nothing, and no opening overtakes it: stream ids must rise. */
+  writeProbe(frame: Buffer): void {
+    this.#writer.writeMarked(frame);
+  }
+
   setPaused(paused: boolean): void {
     if (paused) this.upgraded.socket.pause();
     else this.upgraded.socket.resume();
