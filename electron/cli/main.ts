@@ -11,6 +11,8 @@ import { awaitsValue } from './split-flags';
 interface Entry {
   summary: string;
   help: string;
+  /** It reaches a cluster as soon as it has loaded. */
+  alwaysConnects?: true;
   /** Each command loads only its own engine. */
   load(): Promise<Command>;
 }
@@ -21,10 +23,8 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Forward local ports to a pod, service or workload',
       help: FORWARD_HELP,
-      async load() {
-        parseRootCertificatesAhead();
-        return (await import('./forward')).forward;
-      },
+      alwaysConnects: true,
+      load: async () => (await import('./forward')).forward,
     },
   ],
   [
@@ -32,6 +32,7 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Run every forward of a group file',
       help: UP_HELP,
+      alwaysConnects: true,
       load: async () => (await import('./up')).up,
     },
   ],
@@ -40,6 +41,7 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Reach whole namespaces by name, through one local port',
       help: PROXY_HELP,
+      alwaysConnects: true,
       load: async () => (await import('./proxy')).proxy,
     },
   ],
@@ -109,6 +111,7 @@ async function main(all: string[]): Promise<number> {
   if (isHelp(name)) return print(args[0] && !isHelp(args[0]) ? entryFor(args[0]).help : HELP);
   const entry = entryFor(name);
   if (args.some(isHelpFlag)) return print(entry.help);
+  if (entry.alwaysConnects) parseRootCertificatesAhead();
   return (await entry.load())(args);
 }
 

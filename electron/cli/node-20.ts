@@ -1,4 +1,4 @@
-// What later releases of Node do unasked. docs/performance.md gives the gains.
+// Tuning for Node 20, whose V8 flags no longer change. docs/performance.md gives the gains.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
@@ -15,10 +15,14 @@ export function parseRootCertificatesAhead(): void {
   new Worker("require('node:tls').createSecureContext()", options).on('error', () => {}).unref();
 }
 
-/**
- * Node 20's V8 optimises a function after a few hundred calls, so a first burst of connections costs half as much again
- * in compiling. Call this once the command is up: V8 refuses bytecode that was cached under other flags.
- */
-export async function optimiseOnlyHotCode(): Promise<void> {
-  if (isNode20) (await import('node:v8')).setFlagsFromString('--interrupt-budget=1000000');
+const BURST_FLAGS = [
+  // V8 optimises a function after a few hundred calls, so a first burst would cost half as much again in compiling.
+  '--interrupt-budget=1000000',
+  // A burst's connections would outgrow the young generation, and set off a full collection in its midst.
+  '--semi-space-growth-factor=4',
+];
+
+/** Call this once the command is up: V8 refuses bytecode that was cached under other flags. */
+export async function tuneForBursts(): Promise<void> {
+  if (isNode20) (await import('node:v8')).setFlagsFromString(BURST_FLAGS.join(' '));
 }
