@@ -1,5 +1,5 @@
 import { readFile, writeFile } from 'node:fs/promises';
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { PORTS } from './workload';
 
 /** What the assertions need of a cluster. The real one and the demo both provide it. */
@@ -42,6 +42,6 @@ export async function copyKubeconfig(
   if (changes.namespace) config.contexts[0].context.namespace = changes.namespace;
   if (changes.user) config.users[0].user = changes.user;
   const copy = `${file}-${process.pid}-${++copies}`;
-  await writeFile(copy, JSON.stringify(config), { mode: 0o600 });
+  await writeFile(copy, stringify(config), { mode: 0o600 });
   return copy;
 }
