@@ -29,5 +29,5 @@ export function ordinaryClient(socket: net.Socket, tcp = socket): Client {
 
 /** Takes a socket that was accepted paused. */
 export function plainClient(socket: net.Socket): Client {
-  return { ...ordinaryClient(socket), read: (consume) => readInto(socket, READ_BUFFER, consume) };
+  return { socket, read: (consume) => readInto(socket, READ_BUFFER, consume), reset: () => reset(socket) };
 }

@@ -38,7 +38,7 @@ test('every piece arrives whole and once, and only an insert overtakes, and only
           setImmediate(done);
         },
       });
-      const writer = new BatchWriter(socket, () => {});
+      const writer = new BatchWriter(socket, () => {}, { manyWriters: steps.length % 2 === 0 });
       for (const [id, { how, length, turnsAfter }] of steps.entries()) {
         writer[how](Buffer.alloc(length, id));
         for (let turn = 0; turn < turnsAfter; turn++) await nextTurn();

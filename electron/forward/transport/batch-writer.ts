@@ -28,6 +28,12 @@ function release(block: Buffer, reusable: boolean): void {
 
 const unframed: Framer = (block, end) => block.subarray(HEADROOM, end);
 
+interface Options {
+  frame?: Framer;
+  /** Many connections write here, so more may come in the next turn. */
+  manyWriters?: boolean;
+}
+
 /**
  * Gathers what one turn of the event loop writes to a socket, and sends it in one call.
  * This is the byte path's one copy: it goes into reused blocks, so a transfer leaves the collector no work.
@@ -35,6 +41,8 @@ const unframed: Framer = (block, end) => block.subarray(HEADROOM, end);
 export class BatchWriter {
   /** Bytes written here that the system has not taken yet. */
   backlog = 0;
+  readonly #frame: Framer;
+  readonly #whenDue: () => void;
   #blocks: Buffer[] = [];
   #end = 0;
   /** The place in the last block for `insert`. */
@@ -45,8 +53,10 @@ export class BatchWriter {
   constructor(
     private readonly socket: Duplex,
     private readonly onDrain: () => void,
-    private readonly frame: Framer = unframed,
+    { frame = unframed, manyWriters = false }: Options = {},
   ) {
+    this.#frame = frame;
+    this.#whenDue = manyWriters ? () => this.#gather(0) : this.#flush;
     socket.once('close', () => this.#blocks.splice(0).forEach((block) => release(block, true)));
   }
 
@@ -69,7 +79,7 @@ export class BatchWriter {
     }
     if (this.#busy) return;
     this.#busy = true;
-    setImmediate(this.#gather, 0);
+    setImmediate(this.#whenDue);
   }
 
   /** Writes `bytes` behind all others. Later inserts stay behind them too. */
@@ -119,11 +129,12 @@ export class BatchWriter {
       this.#flush();
       this.onDrain();
     };
-    socket.cork();
+    const last = blocks.length - 1;
+    if (last > 0) socket.cork();
     blocks.forEach((block, index) => {
-      if (index < blocks.length - 1) socket.write(this.frame(block, block.length));
-      else socket.write(this.frame(block, this.#end), written);
+      if (index < last) socket.write(this.#frame(block, block.length));
+      else socket.write(this.#frame(block, this.#end), written);
     });
-    socket.uncork();
+    if (last > 0) socket.uncork();
   };
 }

@@ -53,7 +53,10 @@ export class Link {
   ) {
     this.transport = framing.transport;
     this.handshakeMs = upgraded.handshakeMs;
-    this.#writer = new BatchWriter(upgraded.socket, () => this.#handler?.drain(), framing.frame);
+    this.#writer = new BatchWriter(upgraded.socket, () => this.#handler?.drain(), {
+      frame: framing.frame,
+      manyWriters: true,
+    });
   }
 
   /** Bytes written that the system has not taken yet. */
