@@ -5,7 +5,7 @@ const BLOCKS = [
   // Markdown's.
   /<!--[^]*?(?:(?<close>-->)|$)/g,
   // sh has none, so scripts give a here-document to the command that does nothing.
-  /(?<![^\n]): {0,9}<<-? {0,9}['"\\]?(\w{1,100})\b[^]*?(?:(?<close>\n\t{0,20}\1)(?![^\n])|$)/g,
+  /(?<![^\n])[ \t]{0,20}: {0,9}<<-? {0,9}['"\\]?(\w{1,100})\b[^]*?(?:(?<close>\n[ \t]{0,20}\1[ \t]{0,20})(?![^\n])|$)/g,
 ];
 
 function rewrite(script: string, pattern: RegExp): string {

@@ -105,6 +105,7 @@ test.each([
   ['<!--', '-->'],
   [": <<'OLD'", 'OLD'],
   [':<<-END', '\tEND'],
+  ['  : <<END ', '  END  '],
 ])('what lies between %j and %j is commented out', async (open, close) => {
   const lines = [open, "It's the old way:", 'kubectl port-forward svc/old 80', close, `kubectl port-forward ${REST}`];
   for (const ending of ['\n', '\r\n', '\r']) {
