@@ -59,11 +59,13 @@ const byFitness = (a: SessionState, b: SessionState): number =>
 
 const isSoundCarrier = (session: SessionState): boolean => session.standing === 'sound' && canCarry(session);
 
+const hasRoom = (sound: number, open: number): boolean => sound < SOFT_LIMIT && open < HARD_LIMIT;
+
 /** The plan's `carrier` alone, which is asked for once for each connection. */
 export function chooseCarrier<S extends SessionState>(sessions: readonly S[], dial: DialState): S | undefined {
-  const hasRoom = sessions.filter(isSoundCarrier).length < SOFT_LIMIT && sessions.length < HARD_LIMIT;
   // A transfer's reader may stall at any moment and pause its session, so that one is shared only if no other is near.
-  const isNear = dial === 'prompt' || (dial === 'ready' && hasRoom);
+  const isNear =
+    dial === 'prompt' || (dial === 'ready' && hasRoom(sessions.filter(isSoundCarrier).length, sessions.length));
   let best: S | undefined;
   for (const session of sessions) {
     if (!canCarry(session) || (isNear && session.capacity === 'transfer')) continue;
@@ -105,7 +107,6 @@ export function planPool<S extends SessionState>({ sessions, demand, waiting, di
     'backing-off': false,
     rested: stuck,
   };
-  const hasRoom = sound.length < SOFT_LIMIT && sessions.length - close.length < HARD_LIMIT;
-  const start = lacking > 0 && hasRoom && mayDial[dial];
+  const start = lacking > 0 && hasRoom(sound.length, sessions.length - close.length) && mayDial[dial];
   return { carrier, abandon, close, dial: start ? 'start' : wanted === 0 && dial !== 'ready' ? 'cancel' : undefined };
 }
