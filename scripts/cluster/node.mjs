@@ -91,8 +91,10 @@ function serveControl(components) {
 process.stdin.resume().on('close', () => process.exit());
 await main(async () => {
   const programs = await isolate(programFolders);
-  // The components get nothing else of the caller's, such as a proxy.
-  process.env = { PATH: [...programs, process.env.PATH].join(path.delimiter), HOME: STATE };
+  // The components get nothing else of the caller's, such as a proxy. Node 24 ignores a `process.env` that is replaced.
+  const kept = { PATH: [...programs, process.env.PATH].join(path.delimiter), HOME: STATE };
+  for (const name of Object.keys(process.env)) delete process.env[name];
+  Object.assign(process.env, kept);
   await writeCredentials(folder);
   const components = await prepareComponents(folder);
   const image = await writeImage(path.join(STATE, 'image'));
