@@ -8,7 +8,7 @@ import { checkAddresses } from '../forward/local/listeners';
 import { checkPaths, usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
 import { parseDuration } from './duration';
-import { tuneForBursts } from './node-20';
+import { tuneForBursts } from './node-tuning';
 import { openClusters, openContext } from './open-clusters';
 import { awaitsPod, RELAY_FLAGS, relayOptionsOf, withRelayHint } from './relay-flags';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';

@@ -4,7 +4,7 @@ import { messageOf } from '../base/failure';
 import { noSuchCommand, type Command } from './command';
 import { KUBECTL_OPTIONS } from './kubectl-options';
 import { CERTS_HELP, DIFF_HELP, FORWARD_HELP, PROXY_HELP, RESOLVE_HELP, UP_HELP } from './help';
-import { parseRootCertificatesAhead } from './node-20';
+import { parseRootCertificatesAhead } from './node-tuning';
 import { say } from './report';
 import { awaitsValue } from './split-flags';
 

@@ -4,7 +4,7 @@ import { Failure } from '../base/failure';
 import { checkNamespaces, Proxies } from '../forward/proxy/proxies';
 import { usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
-import { tuneForBursts } from './node-20';
+import { tuneForBursts } from './node-tuning';
 import { openClusters, openContext } from './open-clusters';
 import { say } from './report';
 import { interrupted } from './signals';

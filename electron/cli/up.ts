@@ -9,7 +9,7 @@ import { checkLocalPorts, proxyAsPortUser } from '../saved/port-users';
 import type { NamedSpec } from '../saved/specs';
 import { checkPaths, usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
-import { tuneForBursts } from './node-20';
+import { tuneForBursts } from './node-tuning';
 import { chooseContext, openClusters, openContext, type OpenClusters } from './open-clusters';
 import { announce, troublePrinter } from './proxy';
 import { awaitsPod, RELAY_FLAGS, relayOptionsOf } from './relay-flags';
