@@ -28,6 +28,9 @@ interface Failover {
 /** The pod that sessions go to: the target's own, or the relay. */
 type Entry = ReadyRelay['pod'];
 
+/** A waiter, with the uid of the entry whose pool is to carry it. */
+type PoolWaiter = Waiter & { uid: string };
+
 /** Takes a forward's connections to the right pod: it follows the target, and keeps a pool for each pod in use. */
 export class Router {
   readonly #tracker: Tracker;
@@ -76,6 +79,9 @@ export class Router {
 
   /** Attaches the connection now, or as soon as there is a pod and a link. */
   route(connection: Connection): void {
+    // Any that already wait must go first.
+    const waiter = this.#waiting.size === 0 && this.#waiterFor(connection);
+    if (waiter && this.#pools.get(waiter.uid)?.carryAtOnce(waiter)) return;
     this.#waiting.add(connection);
     this.#dispatch();
     if (this.#waiting.has(connection)) this.cluster.signInOnDemand();
@@ -225,23 +231,27 @@ export class Router {
   }
 
   /** Says where each waiting connection is to go, and ends those that have run out of pods. */
-  #waiters(): (Waiter & { uid: string })[] {
+  #waiters(): PoolWaiter[] {
     return [...this.#waiting].flatMap((connection) => {
-      const destination = this.#destinationOf(connection);
-      const port = destination?.ports[connection.portIndex]?.onPod;
-      const entry = this.#entryFor(destination);
-      if (!destination || !entry || port === undefined || !connection.waiting) {
-        const refusal = this.#failovers.get(connection)?.refusal;
-        this.forget(connection);
-        if (refusal && connection.waiting) connection.fail(refusal);
-        return [];
-      }
-      this.#ensurePool(entry);
-      const attach: Waiter['attach'] = (session) => {
-        this.#waiting.delete(connection);
-        connection.attach(this.#routeOver(session, connection, destination.pod, port));
-      };
-      return { uid: entry.uid, port: this.relay ? RELAY_PORT : port, attach };
+      const waiter = this.#waiterFor(connection);
+      if (waiter) return waiter;
+      const refusal = this.#failovers.get(connection)?.refusal;
+      this.forget(connection);
+      if (refusal && connection.waiting) connection.fail(refusal);
+      return [];
     });
+  }
+
+  #waiterFor(connection: Connection): PoolWaiter | undefined {
+    const destination = this.#destinationOf(connection);
+    const port = destination?.ports[connection.portIndex]?.onPod;
+    const entry = this.#entryFor(destination);
+    if (!destination || !entry || port === undefined || !connection.waiting) return undefined;
+    this.#ensurePool(entry);
+    const attach: Waiter['attach'] = (session) => {
+      this.#waiting.delete(connection);
+      connection.attach(this.#routeOver(session, connection, destination.pod, port));
+    };
+    return { uid: entry.uid, port: this.relay ? RELAY_PORT : port, attach };
   }
 }

@@ -10,6 +10,8 @@ export interface Client {
   read(consume: (bytes: Buffer) => void): void;
   /** Ends the connection with a TCP reset. */
   reset(): void;
+  /** Closes in one step, once both sides have said all. A client that is owed a goodbye, as over TLS, has none. */
+  close?(): void;
 }
 
 /** Every read is consumed before the next, so all clients share it. */
@@ -29,5 +31,10 @@ export function ordinaryClient(socket: net.Socket, tcp = socket): Client {
 
 /** Takes a socket that was accepted paused. */
 export function plainClient(socket: net.Socket): Client {
-  return { socket, read: (consume) => readInto(socket, READ_BUFFER, consume), reset: () => reset(socket) };
+  return {
+    socket,
+    read: (consume) => readInto(socket, READ_BUFFER, consume),
+    reset: () => reset(socket),
+    close: () => socket.destroy(),
+  };
 }

@@ -214,6 +214,7 @@ export class Connection implements ChannelHandler {
 
   #closeGently(): void {
     if (this.#socket.destroyed) return;
+    if (this.#clientEnded && this.client.close) return this.client.close();
     this.#socket.end();
     if (!this.#clientEnded) this.#timer = setTimeout(() => this.#socket.destroy(), LINGER_MS);
   }

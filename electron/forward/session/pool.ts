@@ -73,15 +73,19 @@ export class SessionPool implements SessionOwner {
     return this.#sessions.size === 0 && this.#redialer.state === 'ready';
   }
 
+  /** Returns whether it attached the waiter. In a pool that is already in use, that leaves the plan as it was. */
+  carryAtOnce(waiter: Waiter): boolean {
+    if (!this.#inUse || !this.#carry(waiter)) return false;
+    this.#markInUse();
+    return true;
+  }
+
   /** Attaches each waiter that a session can carry, and then opens and closes sessions. */
   reconcile(isWanted: boolean, waiters: readonly Waiter[]): void {
     if (waiters.some(({ background }) => !background)) this.#markInUse();
     const stuckPorts: number[] = [];
     for (const waiter of waiters) {
-      if (stuckPorts.includes(waiter.port)) continue;
-      const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state);
-      if (carrier) waiter.attach(carrier.session);
-      else stuckPorts.push(waiter.port);
+      if (!stuckPorts.includes(waiter.port) && !this.#carry(waiter)) stuckPorts.push(waiter.port);
     }
     this.#hasWaiters = stuckPorts.length > 0;
     const { abandon, close, dial } = planPool({
@@ -156,6 +160,12 @@ export class SessionPool implements SessionOwner {
     if (session.proven || performance.now() - session.startedAt > SHORT_LIFE_MS) this.#redialer.resetBackoff();
     else this.#redialer.backOff();
     this.#fail(cause);
+  }
+
+  #carry(waiter: Waiter): boolean {
+    const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state);
+    if (carrier) waiter.attach(carrier.session);
+    return carrier !== undefined;
   }
 
   #statesFor(port: number | undefined): (SessionState & { session: Session })[] {

@@ -9,6 +9,7 @@ import { BULK_WINDOW_MS, Channel, type ChannelHandler, type ChannelHost } from '
 import { FrameWorkers } from './frame-workers';
 import { Liveness, type Health } from './liveness';
 import { Openings } from './openings';
+import { PairFrames } from './pair-frames';
 import type { Capacity, Standing } from './pool-plan';
 import { Stalls } from './stalls';
 import { WorkerProbes } from './worker-probes';
@@ -43,6 +44,7 @@ export class Session implements ChannelHost {
   /** Whether the runtime has ever accepted a stream on it. */
   proven = false;
   readonly #encoder = new HeaderBlockEncoder();
+  readonly #pairFrames = new PairFrames(this.#encoder);
   readonly #workers = new FrameWorkers();
   readonly #channels = new Set<Channel>();
   readonly #byStream = new Map<number, Channel>();
@@ -58,7 +60,6 @@ export class Session implements ChannelHost {
     cleared: () => this.owner.changed(this),
   });
   #bulk: { channel: Channel; at: number } | undefined;
-  #requestId = 0;
   #closed = false;
 
   constructor(
@@ -134,16 +135,13 @@ export class Session implements ChannelHost {
   /** Opens both streams without waiting for a reply, so that bytes written in this turn leave with them. */
   connect(port: number, handler: ChannelHandler): Channel {
     const pair = this.#workers.take(port);
-    const requestid = String(this.#requestId++);
-    const headers = (streamtype: string): Buffer => this.#encoder.encode({ streamtype, port: String(port), requestid });
-    this.link.writeOpening(synStream(pair.errorId, headers('error'), true));
-    this.link.writeOpening(synStream(pair.dataId, headers('data')));
+    this.link.writeOpening(this.#pairFrames.next(pair));
     const channel = new Channel(pair, handler, this);
     this.#channels.add(channel);
     this.#byStream.set(pair.errorId, channel).set(pair.dataId, channel);
     this.#liveness.expectAnswer();
     this.#openings.add(channel);
-    if (this.#workers.outOfIds) this.demote('spent');
+    if (this.#workers.outOfIds && this.demote('spent')) this.owner.changed(this);
     return channel;
   }
 

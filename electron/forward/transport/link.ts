@@ -90,8 +90,8 @@ export class Link {
    * A frame worker stops at a connection's first bytes until the pod has accepted it. So openings go ahead of the other
    * frames that leave with them, and the runtime can connect to the pod for all of them at once.
    */
-  writeOpening(frame: Buffer): void {
-    this.#writer.insert(frame);
+  writeOpening(frames: Buffer): void {
+    this.#writer.insert(frames);
   }
 
   /** A probe overtakes nothing, and no opening overtakes it: stream ids must rise. */
