@@ -18,6 +18,8 @@ function nodeBundle(entry, output) {
     root,
     publicDir: false,
     ssr: { noExternal: true, target: 'node' },
+    // node-fetch's fallback for a Node without URL. It loads punycode, at which Node 22 and later print a warning.
+    resolve: { alias: { 'whatwg-url': 'node:url' } },
     // These switch off the branches in which ws loads its optional native addons.
     define: { 'process.env.WS_NO_BUFFER_UTIL': 'true', 'process.env.WS_NO_UTF_8_VALIDATE': 'true' },
     build: {
