@@ -1,4 +1,5 @@
 // Tuning for Node 20 and 22, whose V8 flags no longer change. docs/performance.md gives the gains.
+import { Socket } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
@@ -23,8 +24,24 @@ const OPTIMISE_LATER = new Map([
 /** A burst's connections would outgrow the young generation, and set off a full collection in its midst. */
 const GROW_SOONER = '--semi-space-growth-factor=4';
 
+/** V8 starts counting after some ten calls, and stops specialising at five shapes. */
+const OPTION_SHAPES = 32;
+
+/**
+ * Node copies each new socket's options and adds to the copy. While Node 20's V8 specialises that code for a few shapes
+ * of options, every copy gets new hidden classes, and a socket takes three times as long to make.
+ */
+function despecialiseSocketOptions(): void {
+  for (let shape = 0; shape < OPTION_SHAPES; shape++) new Socket({ [`shape${shape}`]: true }).destroy();
+}
+
+let tuned = false;
+
 /** Call this once the command is up: V8 refuses bytecode that was cached under other flags. */
 export async function tuneForBursts(): Promise<void> {
+  if (tuned) return;
+  tuned = true;
   const optimiseLater = nodeMajor && OPTIMISE_LATER.get(nodeMajor);
   if (optimiseLater) (await import('node:v8')).setFlagsFromString(`${optimiseLater} ${GROW_SOONER}`);
+  if (nodeMajor === 20) despecialiseSocketOptions();
 }
