@@ -31,3 +31,19 @@ test.each(['TCP', 'TLS'])('over %s, what was read before comes first, and the re
   expect(Buffer.concat(chunks).equals(Buffer.concat([Buffer.from('early'), later]))).toBe(true);
   expect(copied).toBe('early'.length);
 });
+
+test.each([false, true])('a socket accepted with pauseOnConnect %s is read to its end', async (pauseOnConnect) => {
+  const server = net.createServer({ pauseOnConnect });
+  const client = net.connect({ host: '127.0.0.1', port: await serve(server) });
+  onTestFinished(() => void client.destroy());
+  const [buffer, sent] = [Buffer.allocUnsafeSlow(4096), randomBytes(256 * 1024)];
+  const chunks: Buffer[] = [];
+  client.end(sent);
+  await new Promise((resolve) =>
+    server.on('connection', (socket) =>
+      readInto(socket.on('end', resolve), buffer, (bytes) => chunks.push(Buffer.from(bytes))),
+    ),
+  );
+  expect(Buffer.concat(chunks).equals(sent)).toBe(true);
+  expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThanOrEqual(buffer.length);
+});

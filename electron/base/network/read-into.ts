@@ -5,7 +5,7 @@ const symbols = Object.getOwnPropertySymbols(new net.Socket());
 const [target, callback] = ['kBuffer', 'kBufferCb'].map((name) => symbols.find((each) => each.description === name));
 
 /**
- * Starts reading a paused socket into one reused buffer, where Node would allocate for each chunk. `bytes` is valid only
+ * Starts reading a socket into one reused buffer, where Node would allocate for each chunk. `bytes` is valid only
  * during the call. Node offers this `onread` mode only as a socket is made, and the fields that turn it on later are not
  * documented. Where they are missing, the socket emits `data` as usual.
  */
@@ -19,8 +19,10 @@ export function readInto(socket: net.Socket, buffer: Buffer, consume: (bytes: Bu
       return !socket.isPaused();
     });
     Reflect.apply(handle.useUserBuffer, handle, [buffer]);
-  }
-  socket.on('data', consume).resume();
+    // These bytes bypass the stream, so it need not flow. That spares each new connection some work.
+    if (socket.isPaused()) socket.resume();
+    else socket.read(0);
+  } else socket.on('data', consume).resume();
   // Last, so that a pause which it causes holds.
   if (Buffer.isBuffer(early)) consume(early);
 }

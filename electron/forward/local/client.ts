@@ -29,7 +29,7 @@ export function ordinaryClient(socket: net.Socket, tcp = socket): Client {
   return { socket, read: (consume) => socket.on('data', consume).resume(), reset: () => reset(socket, tcp) };
 }
 
-/** Takes a socket that was accepted paused. */
+/** Takes a socket in the turn that accepted it. */
 export function plainClient(socket: net.Socket): Client {
   return {
     socket,

@@ -46,7 +46,8 @@ const GOODBYE_WAIT_MS = 250;
 export class Connection implements ChannelHandler {
   readonly #socket: Duplex;
   readonly #writer: BatchWriter;
-  #route: (Route & { channel: ChannelWriter }) | undefined;
+  #route: Route | undefined;
+  #channel: ChannelWriter | undefined;
   /** All that the client has sent, or undefined once that cannot be sent again. */
   #kept: Buffer[] | undefined = [];
   #keptBytes = 0;
@@ -73,13 +74,13 @@ export class Connection implements ChannelHandler {
     socket
       .on('end', () => {
         this.#clientEnded = true;
-        this.#route?.channel.end();
+        this.#channel?.end();
         this.#afterGoodbye?.();
       })
       .on('error', () => {})
       .on('close', () => {
         this.#stopWaiting();
-        this.#route?.channel.reset();
+        this.#channel?.reset();
         owner.closed(this);
       });
     client.read((bytes) => this.#fromClient(bytes));
@@ -89,11 +90,13 @@ export class Connection implements ChannelHandler {
   attach(route: Route): void {
     this.#stopWaiting();
     const channel = route.open(this);
-    this.#route = { ...route, channel };
-    const room = (this.#kept ?? []).map((bytes) => channel.write(bytes)).at(-1) ?? true;
+    this.#route = route;
+    this.#channel = channel;
+    let room = true;
+    for (const bytes of this.#kept ?? []) room = channel.write(bytes);
     if (this.#keptBytes > MAX_KEPT_BYTES) this.#kept = undefined;
     if (this.#clientEnded) channel.end();
-    if (room) this.#socket.resume();
+    if (room) this.#readOn();
     else this.#socket.pause();
   }
 
@@ -119,20 +122,20 @@ export class Connection implements ChannelHandler {
   }
 
   drain(): void {
-    this.#socket.resume();
+    this.#readOn();
   }
 
   ended(end: ChannelEnd): void {
     const route = this.#route;
     if (!route) return;
-    this.#route = undefined;
+    this.#route = this.#channel = undefined;
     const problem = explainEnd(end, route.port, route.pod.name);
     if (problem && this.#mayTryAgain(end, problem, route)) {
       this.#timer = setTimeout(() => this.#wait(), Math.min(RETRY_PAUSE_MS * this.#retries++, 1000));
       return;
     }
     this.#finished = true;
-    this.#socket.resume();
+    this.#readOn();
     if (problem && end.kind === 'stalled') return this.fail(problem);
     // An app may answer and close without reading the rest, as with an HTTP 413. That answer is whole.
     const whole = !problem || (problem.code === 'closed-early' && this.#gotReply);
@@ -191,25 +194,30 @@ export class Connection implements ChannelHandler {
     const full = this.#keptBytes > MAX_KEPT_BYTES;
     if (full && this.#route) this.#kept = undefined;
     this.#kept?.push(Buffer.from(bytes));
-    if (this.#route) {
-      if (!this.#route.channel.write(bytes)) this.#socket.pause();
+    if (this.#channel) {
+      if (!this.#channel.write(bytes)) this.#socket.pause();
       return;
     }
     if (full) this.#socket.pause();
     if (this.#justAccepted) this.#wait();
   }
 
+  /** `resume` alone would do, but costs a client that was never paused a round of stream events. */
+  #readOn(): void {
+    if (this.#socket.isPaused()) this.#socket.resume();
+  }
+
   #isBehind(): boolean {
     const { backlog } = this.#writer;
     if (bytesHeldByWriters() > SHARED_BUDGET_BYTES) return backlog > TIGHT_BACKLOG_BYTES;
     // A reply to another connection may lie just behind these bytes, and a pause now would hold it back.
-    return backlog > MAX_BACKLOG_BYTES && (this.#stalled || !this.#route?.channel.othersWait);
+    return backlog > MAX_BACKLOG_BYTES && (this.#stalled || !this.#channel?.othersWait);
   }
 
   #setStalled(stalled: boolean): void {
     if (stalled === this.#stalled) return;
     this.#stalled = stalled;
-    this.#route?.channel.setStalled(stalled);
+    this.#channel?.setStalled(stalled);
   }
 
   #closeGently(): void {

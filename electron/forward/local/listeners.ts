@@ -82,7 +82,7 @@ export const tcp =
   (accept: (socket: net.Socket) => void, platform: Platform = thisPlatform): Binder =>
   async (ip, port) => {
     await refuseToShadow(ip, port, platform);
-    const server = net.createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true }, accept);
+    const server = net.createServer({ allowHalfOpen: true, noDelay: true }, accept);
     await once(server.listen({ host: ip, port, ipv6Only: ip === '::', backlog: 4096 }), 'listening');
     // A failed accept, as when out of file descriptors, loses that one client.
     const bound = server.on('error', () => {}).address();

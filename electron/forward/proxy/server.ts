@@ -37,7 +37,6 @@ export class ProxyServer {
       .on('connect', (request, _, head) => this.#run(request.socket, this.#connect(request, head)));
   }
 
-  /** Takes a socket that was accepted paused. */
   accept(socket: net.Socket): void {
     socket.on('error', () => {});
     if (this.#visitors.size >= this.backend.limits.connections) return reset(socket);

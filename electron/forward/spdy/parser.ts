@@ -35,7 +35,8 @@ const malformed = (what: string): Failure =>
 
 /** Splits a byte stream into frames, wherever its chunks end. Payloads are never copied or held. */
 export class FrameParser {
-  readonly #header = Buffer.alloc(HEADER_LENGTH);
+  readonly #header = new Uint8Array(HEADER_LENGTH);
+  readonly #fields = new DataView(this.#header.buffer);
   #headerFilled = 0;
   #remaining = 0;
   #streamId = 0;
@@ -65,11 +66,11 @@ export class FrameParser {
   }
 
   #beginFrame(): void {
-    const header = this.#header;
-    const first = header.readUInt32BE(0);
+    const first = this.#fields.getUint32(0);
+    const second = this.#fields.getUint32(4);
     this.#headerFilled = 0;
-    this.#fin = (header.readUInt8(4) & FLAG_FIN) !== 0;
-    this.#remaining = header.readUIntBE(5, 3);
+    this.#fin = ((second >>> 24) & FLAG_FIN) !== 0;
+    this.#remaining = second & 0xffffff;
     if (first <= MAX_STREAM_ID) {
       if (first === 0) throw malformed('data for stream 0');
       this.#streamId = first;
@@ -87,10 +88,10 @@ export class FrameParser {
   }
 
   #fillControl(payload: Buffer, piece: Buffer): void {
-    piece.copy(payload, payload.length - this.#remaining - piece.length);
+    payload.set(piece, payload.length - this.#remaining - piece.length);
     if (this.#remaining > 0) return;
     this.#control = undefined;
-    const frame = decodeControl(this.#header.readUInt16BE(2), this.#fin, payload);
+    const frame = decodeControl(this.#fields.getUint16(2), this.#fin, payload);
     if (frame) this.sink.control(frame);
   }
 }
