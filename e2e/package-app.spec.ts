@@ -9,6 +9,7 @@ import { IS_WINDOWS } from '../electron/base/testing/host';
 import { ensureElectron } from '../scripts/lib/electron.mjs';
 import { packageCommand } from '../scripts/lib/package-command.mjs';
 import { capture } from '../scripts/lib/run.mjs';
+import { localPortOf } from './testing/app';
 import { expect, test } from './testing/fixtures';
 import { isListening, podNameAt } from './testing/net';
 
@@ -87,8 +88,7 @@ test('the package is hardened, and forwards a port from outside the checkout', a
 
     await page.getByRole('button', { name: 'Forward service web port 80', exact: true }).click();
     const row = page.getByRole('article', { name: 'service web port 80', exact: true });
-    await expect(row.getByRole('status')).toHaveText('Active');
-    const port = Number((await row.getByText(/^localhost:\d+$/).innerText()).split(':')[1]);
+    const port = await localPortOf(row);
     expect(await podNameAt(port)).toMatch(/^web-/);
 
     child.kill('SIGTERM');

@@ -1,5 +1,17 @@
 import { expect, type ElectronApplication, type Locator, type Page } from '@playwright/test';
 
+/** Waits until a forward is active. Its row has no `innerText` until it is first painted, so this reads the content. */
+async function activeAddress(row: Locator, form: RegExp): Promise<string> {
+  await expect(row.getByRole('status').first()).toHaveText('Active');
+  const address = (await row.getByText(form).textContent()) ?? '';
+  expect(address).toMatch(form);
+  return address;
+}
+
+export async function localPortOf(row: Locator): Promise<number> {
+  return Number((await activeAddress(row, /^localhost:\d+$/)).split(':')[1]);
+}
+
 /** The window, in a user's terms. A subject is such as "service web port 80". */
 export class App {
   readonly pageErrors: string[] = [];
@@ -28,16 +40,12 @@ export class App {
   }
 
   /** Waits until the forward is active, and reads its local port off the screen. */
-  async localPort(row: Locator): Promise<number> {
-    await expect(row.getByRole('status').first()).toHaveText('Active');
-    const address = await row.getByText(/^localhost:\d+$/).innerText();
-    return Number(address.split(':')[1]);
+  localPort(row: Locator): Promise<number> {
+    return localPortOf(row);
   }
 
   async httpsUrl(subject: string): Promise<URL> {
-    const row = this.row(subject);
-    await expect(row.getByRole('status')).toHaveText('Active');
-    return new URL(await row.getByText(/^https:/).innerText());
+    return new URL(await activeAddress(this.row(subject), /^https:/));
   }
 
   async forward(subject: string): Promise<number> {
