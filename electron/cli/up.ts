@@ -91,7 +91,6 @@ function run(forwards: Forwards, members: NamedSpec[], proxies: ProxyRun[]): Pro
         if (proxyPhase(state) === 'active' && !announced.has(engine)) {
           announced.add(engine);
           announce(state, status.port, !status.problem);
-          void tuneForBursts();
         }
         printTroubles(state);
         giveUpIfStuck();
