@@ -2,8 +2,9 @@ import type http from 'node:http';
 import type net from 'node:net';
 import type { SignInStatus } from '../../shared/cluster';
 import { unlessAborted } from '../base/abort';
-import { Emitter } from '../base/emitter';
+import { Emitter, type Unsubscribe } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
+import type { WakeMonitor } from '../base/wake-monitor';
 import { apiFailure } from './api-errors';
 import type { Authenticator, AuthHost } from './auth/authenticator';
 import { Login } from './auth/login';
@@ -34,6 +35,10 @@ export class Cluster {
   /** What an exec credential plugin says while it runs. */
   readonly onNotice = this.#notices.on;
   readonly onSignInChange = this.#signInChanged.on;
+  readonly #woke = new Emitter();
+  /** The computer has slept, so any connection may be dead without knowing it, and whatever was known may be old. */
+  readonly onWake = this.#woke.on;
+  readonly #unsubscribe: Unsubscribe;
   readonly #lifetime = new AbortController();
   #route: { key: string; ready: Promise<Route> } | undefined;
   #login: Login | undefined;
@@ -44,7 +49,12 @@ export class Cluster {
     public profile: Profile | Failure,
     private readonly host: AuthHost,
     private readonly authenticator: Authenticator,
+    private readonly wakeMonitor: WakeMonitor,
   ) {
+    this.#unsubscribe = wakeMonitor.onWake(() => {
+      this.dropIdleConnections();
+      this.#woke.emit();
+    });
     this.#openLogin();
   }
 
@@ -88,6 +98,11 @@ export class Cluster {
     this.#login?.cancel();
   }
 
+  /** Fires `onWake` now, if a sleep has gone unnoticed so far. */
+  checkForSleep(): void {
+    this.wakeMonitor.check();
+  }
+
   /** Resolves with a 2xx response, which the caller must read or destroy. */
   async request(request: ApiRequest): Promise<http.IncomingMessage> {
     return (await this.#exchange(request, false)).response;
@@ -111,6 +126,7 @@ export class Cluster {
 
   close(): void {
     this.profile = new Failure('closed', 'Fairlead is closing.');
+    this.#unsubscribe();
     this.#login?.close();
     this.#lifetime.abort();
     void this.#route?.ready.then(

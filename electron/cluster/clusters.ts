@@ -3,6 +3,7 @@ import type { AddedOrigin, ContextInfo, KubeconfigState } from '../../shared/clu
 import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
 import { isLoopbackUrl } from '../base/network/url';
+import { WakeMonitor } from '../base/wake-monitor';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import type { MaterialSource } from './auth/material';
 import { Cluster } from './cluster';
@@ -56,6 +57,7 @@ export class Clusters {
   /** The `signInStatus` of a cluster in use may have changed. */
   readonly onSignInChange = this.#signInChanged.on;
   state: KubeconfigState;
+  readonly #wakeMonitor = new WakeMonitor();
   readonly #host: AuthHost;
   readonly #authenticator: Authenticator;
   #paths: Promise<string[]>;
@@ -116,7 +118,7 @@ export class Clusters {
       (each) => each.cluster.context === context && (!server || !each.server || isSameCluster(each.server, server)),
     );
     if (known) return known.cluster;
-    const cluster = new Cluster(context, profile, this.#host, this.#authenticator);
+    const cluster = new Cluster(context, profile, this.#host, this.#authenticator, this.#wakeMonitor);
     cluster.onSignInChange(() => this.#signInChanged.emit());
     this.#inUse.push({ cluster, server });
     return cluster;
@@ -131,7 +133,13 @@ export class Clusters {
     return this.#inUse.map(({ cluster }) => cluster);
   }
 
+  /** For a host that hears from the system that the computer has woken. Every cluster in use passes it on. */
+  wake(): void {
+    this.#wakeMonitor.wake();
+  }
+
   close(): void {
+    this.#wakeMonitor.close();
     this.#authenticator.close();
     for (const { cluster, grace } of this.#inUse.splice(0)) {
       clearTimeout(grace);

@@ -147,14 +147,14 @@ test('a forward in use keeps a warm spare, and an idle one lets it go', async ()
 });
 
 test('the pool stays bounded, however many sessions are tied up', async () => {
-  const { open, runtime, forwards } = await setUp();
+  const { open, runtime, clusters } = await setUp();
   const { port } = await open('web-0', [PORT.echo]);
   // Each wake retires the sessions, and a connection keeps its own from closing.
   const clients: ReturnType<typeof connect>[] = [];
   async function tieUp() {
     clients.push(connect(port));
     await clients.at(-1)?.echoes('hello');
-    forwards.wake();
+    clusters.wake();
   }
   // A connection that comes before the replacement shares a retired session, so it may take more than 16 rounds.
   while (runtime.sessions.size < 16) {

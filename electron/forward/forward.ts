@@ -76,10 +76,6 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     if (this.#relay) this.#router?.relayChanged();
   }
 
-  wake(): void {
-    this.#router?.wake();
-  }
-
   /** Resolves once the ports are free. */
   async stop(): Promise<void> {
     this.#stopped = true;

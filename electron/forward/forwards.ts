@@ -10,10 +10,6 @@ import { SAME_OR_ANY, type PortChooser } from './local/port-choice';
 import { Relays } from './relay/relays';
 import { TIMING, type Timing } from './session/timing';
 
-/** Timers stand still during sleep while the clock runs on. That gap is how a command without Electron learns of it. */
-const CLOCK_CHECK_MS = 2000;
-const SLEEP_GAP_MS = 10_000;
-
 export interface ForwardsOptions {
   certificates: CertificateProvider;
   timing?: Partial<Timing>;
@@ -32,8 +28,6 @@ export class Forwards {
   readonly #certificates: CertificateProvider;
   readonly #relays: Relays;
   #count = 0;
-  #clockCheck: NodeJS.Timeout | undefined;
-  #lastAwakeAt = 0;
 
   constructor(
     private readonly clusters: Clusters,
@@ -77,7 +71,6 @@ export class Forwards {
     const id = `forward-${++this.#count}`;
     const cluster = this.clusters.get(spec.context);
     this.#forwards.set(id, new Forward(id, spec, cluster, this.#certificates, this.#timing, this.#owner));
-    this.#watchForSleep();
     this.#changed.emit();
     return id;
   }
@@ -86,7 +79,6 @@ export class Forwards {
   async stop(id: string): Promise<void> {
     const forward = this.#forwards.get(id);
     this.#forwards.delete(id);
-    this.#watchForSleep();
     await forward?.stop();
     this.#changed.emit();
   }
@@ -110,26 +102,9 @@ export class Forwards {
     return [...this.#forwards.values()].map(({ state }) => state);
   }
 
-  /** Redials everything, since links do not survive a sleep and may not know it. */
-  wake(): void {
-    this.#lastAwakeAt = Date.now();
-    for (const forward of this.#forwards.values()) forward.wake();
-    this.#relays.wake();
-  }
-
   /** Resolves once the relays are deleted too, so the clusters must stay open until then. */
   async close(): Promise<void> {
     await Promise.all([...this.#forwards.keys()].map((id) => this.stop(id)));
     await this.#relays.settle();
-  }
-
-  #watchForSleep(): void {
-    clearInterval(this.#clockCheck);
-    if (this.#forwards.size === 0) return;
-    this.#lastAwakeAt = Date.now();
-    this.#clockCheck = setInterval(() => {
-      if (Date.now() - this.#lastAwakeAt > SLEEP_GAP_MS) this.wake();
-      this.#lastAwakeAt = Date.now();
-    }, CLOCK_CHECK_MS);
   }
 }

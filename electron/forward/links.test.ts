@@ -115,12 +115,12 @@ test('a redial that hangs is overtaken with no connection waiting', async () => 
 });
 
 test('waking redials at once, and keeps connections whose link survived', async () => {
-  const { open, forwards, runtime } = await setUp();
+  const { open, clusters, runtime } = await setUp();
   const { port } = await open('web-0', [PORT.echo]);
   const client = connect(port);
   await client.echoes('before');
   await expect.poll(() => runtime.sessions.size).toBe(2);
-  forwards.wake();
+  clusters.wake();
   await expect.poll(() => runtime.openedAt.length).toBe(4);
   await client.echoes('after');
 });
@@ -139,10 +139,10 @@ test('a jump of the clock counts as waking, and renews dead links and watches', 
 });
 
 test('waking to a network that does not answer is not shown as active', async () => {
-  const { open, forwards, relay } = await setUp({ timing: QUICK });
+  const { open, clusters, relay } = await setUp({ timing: QUICK });
   const { port, reaches } = await open('web-0');
   relay.freeze();
-  forwards.wake();
+  clusters.wake();
   await reaches(silent);
   relay.thaw();
   await reaches(active);

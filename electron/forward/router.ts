@@ -38,7 +38,7 @@ export class Router {
   readonly #failovers = new Map<Connection, Failover>();
   /** By the entry's uid. */
   readonly #pools = new Map<string, SessionPool>();
-  readonly #unsubscribe: Unsubscribe;
+  readonly #subscriptions: Unsubscribe[];
   #everUp = false;
   #refreshedAt = -Infinity;
 
@@ -50,7 +50,10 @@ export class Router {
     private readonly relay?: RelayLease,
   ) {
     this.#tracker = new Tracker(cluster, spec, timing, () => this.#changed());
-    this.#unsubscribe = cluster.onRenewed(() => this.#pools.forEach((pool) => pool.retryNow()));
+    this.#subscriptions = [
+      cluster.onRenewed(() => this.#pools.forEach((pool) => pool.retryNow())),
+      cluster.onWake(() => this.#pools.forEach((pool) => pool.wake())),
+    ];
   }
 
   get destination(): Destination | undefined {
@@ -129,14 +132,8 @@ export class Router {
     this.#changed();
   }
 
-  wake(): void {
-    this.cluster.dropIdleConnections();
-    this.#tracker.refresh(true);
-    for (const pool of this.#pools.values()) pool.wake();
-  }
-
   close(): void {
-    this.#unsubscribe();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
     this.#tracker.close();
     for (const pool of this.#pools.values()) pool.close();
   }

@@ -77,11 +77,11 @@ test('a refused connection does not wait for a pod whose node cannot be reached'
 });
 
 test('while no new session can be had, a retired one is kept and a busy one is shared', async () => {
-  const { demo, open, forwards, runtime, dials } = await setUp();
+  const { demo, open, clusters, runtime, dials } = await setUp();
   const { local, state } = await open('web-0', [PORT.name, PORT.source]);
   demo.rules.users = demo.rules.tokens = [];
   const before = dials().length;
-  forwards.wake();
+  clusters.wake();
   await expect.poll(() => dials().length).toBeGreaterThan(before);
   expect(await ask(local(0))).toBe('web-0');
   connect(local(1), '3000000\n');

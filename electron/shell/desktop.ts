@@ -90,9 +90,7 @@ export async function startDesktop(
   setMenu(window, engines.settings, log);
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => {
-    engines.forwards.wake();
-    engines.proxies.wake();
-    engines.secrets.wake();
+    engines.clusters.wake();
     engines.fileWatcher.recheck();
   });
   void page.started.then(() => {

@@ -117,12 +117,6 @@ export class TlsSecrets {
     this.#open?.inventory.retry();
   }
 
-  /** After a sleep, a watch may hang on a connection that is gone. */
-  wake(): void {
-    for (const source of [this.#open, ...[...this.#known.values()].map(({ follower }) => follower)])
-      source?.inventory.refresh();
-  }
-
   /** Returns at once. The results arrive in `checks`. */
   check(ref: SecretRef): void {
     const source = this.#known.get(secretId(ref))?.follower ?? this.#openAround(ref);

@@ -90,7 +90,7 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
   /** Why `items` may be out of date. */
   lastError: LastError | undefined;
   readonly #backoff = new Backoff(250, 15_000);
-  readonly #unsubscribe: Unsubscribe;
+  readonly #subscriptions: Unsubscribe[];
   #attempt = new AbortController();
   #place: Place | undefined;
   #refreshedAt = -Infinity;
@@ -110,10 +110,13 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
     this.items = new Map(options.seed?.items);
     this.synced = options.seed !== undefined;
     this.#place = options.seed?.place;
-    this.#unsubscribe = cluster.onRenewed(() => {
-      this.#mayGet = this.#mayWatch = true;
-      this.restart();
-    });
+    this.#subscriptions = [
+      cluster.onRenewed(() => {
+        this.#mayGet = this.#mayWatch = true;
+        this.restart();
+      }),
+      cluster.onWake(() => this.restart()),
+    ];
     void this.#run();
   }
 
@@ -142,7 +145,7 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
 
   close(): void {
     this.#closed = true;
-    this.#unsubscribe();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
     this.#attempt.abort();
   }
 

@@ -168,10 +168,6 @@ export class Directory {
     return found instanceof Failure || found.entry.unlisted ? undefined : found;
   }
 
-  wake(): void {
-    for (const view of this.#allViews()) view.refresh(true);
-  }
-
   close(): void {
     this.setNamespaces([]);
   }

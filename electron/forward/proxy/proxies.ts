@@ -77,12 +77,6 @@ export class Proxies {
     return [...this.#proxies.values()].map(({ state }) => state);
   }
 
-  /** Redials everything, since links and watches do not survive a sleep and may not know it. */
-  wake(): void {
-    for (const { directory } of this.#proxies.values()) directory.wake();
-    this.#forwards.wake();
-  }
-
   async close(): Promise<void> {
     this.#unsubscribe();
     await Promise.all([...this.#proxies.keys()].map((context) => this.stop(context)));

@@ -33,7 +33,7 @@ export class Relay {
   readonly ended: Promise<void>;
   readonly #backoff = new Backoff(500, 120_000);
   readonly #loop = new Wakeable();
-  readonly #unsubscribe: Unsubscribe;
+  readonly #subscriptions: Unsubscribe[];
   /** Aborting it gives up the current Job, or the wait for the next. */
   #attempt = new AbortController();
   #options: RelayOptions | undefined;
@@ -47,7 +47,13 @@ export class Relay {
     private readonly timing: Timing,
     private readonly owner: RelayOwner,
   ) {
-    this.#unsubscribe = cluster.onRenewed(() => this.#retryNow());
+    this.#subscriptions = [
+      cluster.onRenewed(() => this.#retryNow()),
+      cluster.onWake(() => {
+        this.#supervisor?.wake();
+        this.#loop.wake();
+      }),
+    ];
     // The owner must not be called back before it has this relay.
     this.ended = Promise.resolve().then(() => this.#run());
   }
@@ -59,14 +65,9 @@ export class Relay {
     this.#report({ phase: 'starting' });
   }
 
-  wake(): void {
-    this.#supervisor?.wake();
-    this.#loop.wake();
-  }
-
   close(): void {
     this.#closed = true;
-    this.#unsubscribe();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
     this.#attempt.abort();
   }
 

@@ -64,10 +64,6 @@ export class Relays {
     for (const { relay } of this.#shared) relay.optionsChanged();
   }
 
-  wake(): void {
-    for (const { relay } of this.#shared) relay.wake();
-  }
-
   /** Resolves once the relays that were released have been deleted, or that has been given up. */
   async settle(): Promise<void> {
     const limit = setTimeout(() => this.#deletions.forEach((each) => each.abort()), CLOSE_LIMIT_MS);

@@ -59,7 +59,6 @@ export class Supervisor {
   }
 
   wake(): void {
-    this.#view.refresh(true);
     this.#heartbeat?.wake();
   }
 

@@ -22,7 +22,7 @@ const POLL_MS = 15_000;
 const REFUSED_MS = 5 * 60_000;
 
 export interface Feed<T> {
-  readonly informer: Pick<Informer<AnyKind, T>, 'query' | 'items' | 'synced' | 'lastError' | 'refresh'>;
+  readonly informer: Pick<Informer<AnyKind, T>, 'query' | 'items' | 'synced' | 'lastError'>;
   close(): void;
 }
 

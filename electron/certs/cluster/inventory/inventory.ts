@@ -133,11 +133,6 @@ export class SecretInventory {
     this.#lookups.refresh();
   }
 
-  /** Opens the watches anew, since one can die unnoticed. */
-  refresh(): void {
-    for (const { informer } of this.#feeds) informer.refresh();
-  }
-
   close(): void {
     this.#closed = true;
     this.status = { phase: 'idle' };
