@@ -8,7 +8,6 @@ import { checkAddresses } from '../forward/local/listeners';
 import { checkPaths, usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
 import { parseDuration } from './duration';
-import { tuneForBursts } from './node-tuning';
 import { openClusters, openContext } from './open-clusters';
 import { awaitsPod, RELAY_FLAGS, relayOptionsOf, withRelayHint } from './relay-flags';
 import { eventPrinter, forwardingLines, say, warnIfExposed } from './report';
@@ -27,7 +26,6 @@ async function run(forwards: Forwards, spec: ForwardSpec, podWaitMs: number): Pr
       if (status.phase === 'active') {
         clearTimeout(podWait);
         process.stdout.write(forwardingLines(state));
-        void tuneForBursts();
         report = eventPrinter(state.events);
       } else if (status.phase === 'waiting' && awaitsPod(status.reason)) {
         if (status.reason.code !== saidCode) say(status.reason.message);

@@ -1,3 +1,6 @@
+import { readdir } from 'node:fs/promises';
+import nodeModule from 'node:module';
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { version } from '../../package.json';
 import { tempDir, write } from '../cluster/testing/fixture';
@@ -94,4 +97,11 @@ test('a usage error in JSON holds no password', async () => {
   const { stdout } = await runCli(['certs', '--json', URL]);
   expect(JSON.parse(stdout)).toMatchObject({ ok: false, error: { code: 'invalid-argument' } });
   expect(stdout).not.toContain('hunter2');
+});
+
+test.runIf('enableCompileCache' in nodeModule)("compiled code is kept in the user's own cache folder", async () => {
+  const [cache, temp] = [await tempDir(), await tempDir()];
+  await runCli(['forward'], { FAIRLEAD_CACHE_DIR: cache, TMPDIR: temp, NODE_COMPILE_CACHE: undefined });
+  expect(await readdir(path.join(cache, 'node'), { recursive: true })).not.toHaveLength(0);
+  expect(await readdir(temp)).toEqual([]);
 });

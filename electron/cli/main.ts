@@ -1,18 +1,18 @@
+import nodeModule from 'node:module';
+import path from 'node:path';
 import { version } from '../../package.json';
 import { hideCredentials } from '../../shared/kustomize-url/credentials';
 import { messageOf } from '../base/failure';
+import { defaultCacheDir } from '../kustomize/git/cache-dir';
 import { noSuchCommand, type Command } from './command';
 import { KUBECTL_OPTIONS } from './kubectl-options';
 import { CERTS_HELP, DIFF_HELP, FORWARD_HELP, PROXY_HELP, RESOLVE_HELP, UP_HELP } from './help';
-import { parseRootCertificatesAhead } from './node-tuning';
 import { say } from './report';
 import { awaitsValue } from './split-flags';
 
 interface Entry {
   summary: string;
   help: string;
-  /** It reaches a cluster as soon as it has loaded. */
-  alwaysConnects?: true;
   /** Each command loads only its own engine. */
   load(): Promise<Command>;
 }
@@ -23,7 +23,6 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Forward local ports to a pod, service or workload',
       help: FORWARD_HELP,
-      alwaysConnects: true,
       load: async () => (await import('./forward')).forward,
     },
   ],
@@ -32,7 +31,6 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Run every forward of a group file',
       help: UP_HELP,
-      alwaysConnects: true,
       load: async () => (await import('./up')).up,
     },
   ],
@@ -41,7 +39,6 @@ const COMMANDS = new Map<string, Entry>([
     {
       summary: 'Reach whole namespaces by name, through one local port',
       help: PROXY_HELP,
-      alwaysConnects: true,
       load: async () => (await import('./proxy')).proxy,
     },
   ],
@@ -104,6 +101,16 @@ function commandFirst(args: string[]): string[] {
   return at < 0 ? [] : [...args.slice(at, at + 1), ...args.toSpliced(at, 1)];
 }
 
+/** Node has one from 22.8. Its default folder is in /tmp, where another user could plant code. */
+function enableCompileCache(): void {
+  const modules: typeof nodeModule & { enableCompileCache?: (folder: string) => void } = nodeModule;
+  try {
+    modules.enableCompileCache?.(path.join(defaultCacheDir(process.env), 'node'));
+  } catch {
+    // A user with no home folder, as in some containers, runs without it.
+  }
+}
+
 async function main(all: string[]): Promise<number> {
   // Before a number, -v is kubectl's verbosity.
   if ((all[0] === '-v' && !/^\d+$/.test(all[1] ?? '')) || all.includes('--version')) return print(`${version}\n`);
@@ -111,7 +118,7 @@ async function main(all: string[]): Promise<number> {
   if (isHelp(name)) return print(args[0] && !isHelp(args[0]) ? entryFor(args[0]).help : HELP);
   const entry = entryFor(name);
   if (args.some(isHelpFlag)) return print(entry.help);
-  if (entry.alwaysConnects) parseRootCertificatesAhead();
+  enableCompileCache();
   return (await entry.load())(args);
 }
 

@@ -4,7 +4,6 @@ import { Failure } from '../base/failure';
 import { checkNamespaces, Proxies } from '../forward/proxy/proxies';
 import { usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
-import { tuneForBursts } from './node-tuning';
 import { openClusters, openContext } from './open-clusters';
 import { say } from './report';
 import { interrupted } from './signals';
@@ -24,7 +23,6 @@ function parsePort(text: string | undefined): number | undefined {
 
 export function announce({ spec, names }: ProxyState, port: number, listed: boolean): void {
   process.stdout.write(`Proxy on 127.0.0.1:${port}\n`);
-  void tuneForBursts();
   if (!listed) return;
   // A namespace that does not exist lists as an empty one.
   const empty = spec.namespaces.filter((each) => !names.some(({ namespace }) => namespace === each));

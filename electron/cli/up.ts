@@ -9,7 +9,6 @@ import { checkLocalPorts, proxyAsPortUser } from '../saved/port-users';
 import type { NamedSpec } from '../saved/specs';
 import { checkPaths, usageError, type Command } from './command';
 import { parseClusterCommand } from './connection';
-import { tuneForBursts } from './node-tuning';
 import { chooseContext, openClusters, openContext, type OpenClusters } from './open-clusters';
 import { announce, troublePrinter } from './proxy';
 import { awaitsPod, RELAY_FLAGS, relayOptionsOf } from './relay-flags';
@@ -108,7 +107,6 @@ function run(forwards: Forwards, members: NamedSpec[], proxies: ProxyRun[]): Pro
         if (status.phase !== 'active' || announced.has(id)) continue;
         announced.add(id);
         process.stdout.write(forwardingLines(state));
-        void tuneForBursts();
       }
       giveUpIfStuck();
     });

@@ -1,8 +1,5 @@
-import { copyFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import react from '@vitejs/plugin-react';
-import { cacheOf, compile } from './cli-loader.cjs';
 import { root } from './paths.mjs';
 
 /** @import { InlineConfig, Plugin, Rolldown } from 'vite' */
@@ -49,20 +46,11 @@ function nodeBundle(entry, output) {
 }
 
 /** @type {Plugin} */
-const precompile = {
-  name: 'precompile',
-  async writeBundle({ dir = '' }, bundle) {
-    for (const chunk of Object.values(bundle).filter((each) => each.type === 'chunk')) {
-      const file = path.join(dir, chunk.fileName);
-      // V8 would compile only the top level. It refuses bytecode that was saved under other flags.
-      setFlagsFromString('--no-lazy');
-      const script = compile(file);
-      setFlagsFromString('--lazy');
-      await writeFile(cacheOf(file), script.createCachedData());
-      if (!chunk.isEntry) continue;
-      await writeFile(path.join(dir, 'package.json'), JSON.stringify({ type: 'commonjs', main: chunk.fileName }));
-    }
-    await copyFile(path.join(import.meta.dirname, 'cli-loader.cjs'), path.join(dir, 'fairlead.js'));
+const markAsCommonJs = {
+  // The project's own package.json would make each .js file a module.
+  name: 'mark-as-commonjs',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify({ type: 'commonjs' }) });
   },
 };
 
@@ -80,9 +68,10 @@ export const targets = {
         format: 'cjs',
         strict: true,
         dynamicImportInCjs: false,
-        entryFileNames: 'chunks/[name]-[hash].js',
+        entryFileNames: 'fairlead.js',
+        postBanner: (chunk) => (chunk.isEntry ? '#!/usr/bin/env node' : ''),
       }),
-      plugins: [precompile],
+      plugins: [markAsCommonJs],
     },
   },
   main: { entry: 'main.js', config: nodeBundle('electron/main.ts', { entryFileNames: 'main.js' }) },

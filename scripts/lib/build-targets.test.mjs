@@ -8,7 +8,7 @@ test('no library that the command loads on first use prints a deprecation warnin
   const folder = path.join(root, 'dist', 'cli', 'chunks');
   const chunks = readdirSync(folder).filter((name) => name.endsWith('.js'));
   expect(chunks).toContainEqual(expect.stringMatching(/^client-node-/));
-  const script = `for (const chunk of ${JSON.stringify(chunks)}) require('./' + chunk);`;
+  const script = `for (const file of ${JSON.stringify(['../fairlead.js', ...chunks])}) require('./' + file);`;
   // Loading the entry runs the command.
   const args = ['--pending-deprecation', '-e', script, 'fairlead', '--help'];
   const { status, stderr } = spawnSync(process.execPath, args, { cwd: folder });
