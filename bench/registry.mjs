@@ -6,10 +6,13 @@
  */
 export const needsBySuite = {
   forward: ['cluster', 'cli'],
+  isolation: ['cluster', 'cli'],
+  proxy: ['cluster', 'cli'],
   failover: ['cluster', 'cli'],
   relay: ['cluster', 'cli'],
   click: ['cluster', 'window'],
   scale: ['cluster'],
+  idle: ['cluster'],
   reading: ['cluster', 'window'],
   soak: ['cluster'],
   app: ['cluster', 'window'],

@@ -7,6 +7,8 @@ export interface Figure {
   /** The same figure for the suite's reference. The target then applies to the ratio of the two. */
   reference?: number;
   target?: Target;
+  /** The target applies to the value itself, and the reference is only shown. */
+  absolute?: boolean;
 }
 
 export interface Suite {

@@ -4,6 +4,8 @@ import { startRelay, type Relay } from '../../electron/forward/testing/relay';
 import type { SuiteContext } from '../suite';
 
 export const LINK_MS = 40;
+/** Longer than a kept connection to the API server idles. */
+export const REST_MS = 6000;
 
 /** A namespace of the real cluster, with the pod `web-0` behind the service `web`. */
 export async function openWeb(): Promise<RealCluster> {

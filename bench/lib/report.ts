@@ -16,7 +16,7 @@ function describe(target: Target): string {
 }
 
 export function judge(figure: Figure): Row {
-  const ratio = figure.reference === undefined ? undefined : figure.value / figure.reference;
+  const ratio = figure.reference === undefined || figure.absolute ? undefined : figure.value / figure.reference;
   return { ...figure, ratio, met: figure.target && meets(ratio ?? figure.value, figure.target) };
 }
 

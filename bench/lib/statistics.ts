@@ -9,6 +9,13 @@ export function percentile(samples: number[], percent: number): number {
 
 export const median = (samples: number[]): number => percentile(samples, 50);
 
+/** How long each question waited for its answer, given the times of both in order. One with none waited until `end`. */
+export const waitsUntil = (end: number, asked: number[], answered: number[]): number[] =>
+  asked.map((at, index) => (answered[index] ?? end) - at);
+
+export const longestGap = (times: number[]): number =>
+  Math.max(...times.map((at, index) => at - (times[index - 1] ?? at)));
+
 /** Runs a task several times, one after the other. */
 export async function repeat<T>(count: number, task: (index: number) => Promise<T>): Promise<T[]> {
   const results: T[] = [];

@@ -20,16 +20,20 @@ export async function ping(port: number): Promise<void> {
   if (reply !== '!') throw new Error(`The echo was "${reply}".`);
 }
 
-export async function download(port: number, mebibytes: number): Promise<void> {
+/** `done` resolves once every byte has been read. */
+export function startDownload(port: number, mebibytes: number): { socket: Socket; done: Promise<void> } {
   const size = mebibytes * MiB;
   const socket = open(port);
   socket.write(`${size}\n`);
   // The end of the stream is not awaited: containerd sends it a second after the last byte.
-  await new Promise<void>((resolve, reject) => {
+  const done = new Promise<void>((resolve, reject) => {
     socket.on('data', () => socket.bytesRead >= size && resolve()).on('error', reject);
     socket.on('close', () => reject(new Error(`The download ended after ${socket.bytesRead} of ${size} bytes.`)));
   }).finally(() => socket.destroy());
+  return { socket, done };
 }
+
+export const download = (port: number, mebibytes: number): Promise<void> => startDownload(port, mebibytes).done;
 
 /** Hashes the payload first, so that only the returned function needs timing. */
 export function prepareUpload(mebibytes: number): (port: number) => Promise<void> {

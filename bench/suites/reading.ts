@@ -5,16 +5,13 @@ import { openRealCluster } from '../../cluster-tests/testing/real-cluster';
 import { serviceSpec } from '../../cluster-tests/testing/test-cluster';
 import { until } from '../../cluster-tests/testing/until';
 import { PORTS } from '../../cluster-tests/testing/workload';
-import { openWeb, relayTo } from '../lib/cluster';
+import { relayTo, REST_MS } from '../lib/cluster';
 import { launch } from '../lib/launch';
 import { startEngine } from '../lib/processes';
 import type { Figure, Suite, SuiteContext } from '../suite';
 
-const FORWARDS = 100;
 const APPS = 250;
 const REPLICAS = 20;
-/** Longer than a kept connection idles. */
-const REST_MS = 6000;
 const MB = 1e6;
 
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
@@ -33,27 +30,6 @@ function pendingApp(name: string): object {
     spec: { ...spec, schedulerName: 'none', containers: spec.containers.map((each) => ({ ...each, env, resources })) },
   };
   return { ...app, spec: { ...app.spec, template } };
-}
-
-async function idleConnections(context: SuiteContext): Promise<Figure[]> {
-  const cluster = await openWeb();
-  const names = Array.from({ length: FORWARDS }, (_, index) => `web-${index}`);
-  // Each has a selector of its own, though all lead to one pod.
-  await cluster.kubectl('label', 'pod/web-0', ...names.map((name) => `${name}=yes`));
-  await cluster.apply(...names.map((name) => service(name, { ...serviceSpec(name), selector: { [name]: 'yes' } })));
-  const figures: Figure[] = [];
-  for (const [what, targets] of [
-    ['one service', names.map(() => 'svc/web')],
-    [`${FORWARDS} services`, names.map((name) => `svc/${name}`)],
-  ] as const) {
-    const { relay, kubeconfig } = await relayTo(context, cluster);
-    const engine = await startEngine(context, kubeconfig, PORTS.echo, targets);
-    await delay(REST_MS);
-    const name = `Connections for ${FORWARDS} idle forwards to ${what}`;
-    figures.push({ name, value: relay.connections, target: { atMost: 110 } });
-    await engine.stop();
-  }
-  return figures;
 }
 
 async function bytes(context: SuiteContext): Promise<Figure[]> {
@@ -92,8 +68,5 @@ async function bytes(context: SuiteContext): Promise<Figure[]> {
   ];
 }
 
-/** What Fairlead costs the API server. These are counts rather than timings, so each is taken once. */
-export const suite: Suite = {
-  reference: 'kubectl',
-  run: async (context) => [...(await idleConnections(context)), ...(await bytes(context))],
-};
+/** What Fairlead downloads from the API server. These are counts rather than timings, so each is taken once. */
+export const suite: Suite = { reference: 'kubectl', run: bytes };

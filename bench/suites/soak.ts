@@ -11,11 +11,10 @@ import { repeat } from '../lib/statistics';
 import { ping } from '../lib/traffic';
 import type { Suite } from '../suite';
 
-const CONNECTIONS = 200_000;
-const ROLLOUTS = 50;
-const RESTARTS = 5;
+/** What each round adds to a pass. */
+const PER_ROUND = { connections: 40_000, rollouts: 10, restarts: 1 };
 const AT_ONCE = 8;
-/** Compiled code moves the heap a little. This much is under 3 bytes a connection. */
+/** Compiled code moves the heap a little. At five rounds, this much is under 3 bytes a connection. */
 const HEAP_NOISE_MIB = 0.5;
 
 type Outcome = Record<'made' | 'inRollouts' | 'inRestarts' | 'inCalm' | 'sockets' | 'heap' | 'code', number>;
@@ -23,6 +22,9 @@ type Outcome = Record<'made' | 'inRollouts' | 'inRestarts' | 'inCalm' | 'sockets
 /** One forward to a deployment of two replicas, under steady traffic. */
 export const suite: Suite = {
   async run(context) {
+    const connections = context.rounds * PER_ROUND.connections;
+    const rollouts = context.rounds * PER_ROUND.rollouts;
+    const restarts = context.rounds * PER_ROUND.restarts;
     const cluster = await openRealCluster();
     const rolledOut = (): Promise<string> => cluster.kubectl('rollout', 'status', 'deploy/shop', '--timeout=5m');
     await cluster.apply(deployment('shop', 2));
@@ -56,10 +58,10 @@ export const suite: Suite = {
     }
 
     async function soak(): Promise<Outcome> {
-      const rolling = await under(() => repeat(ROLLOUTS, rollOut));
+      const rolling = await under(() => repeat(rollouts, rollOut));
       for (const loss of rolling.lost) console.error(`Lost in a rollout: ${loss}`);
-      const restarting = await under(() => repeat(RESTARTS, restart));
-      const calm = await keepConnecting(port, 50, CONNECTIONS - rolling.made - restarting.made).done;
+      const restarting = await under(() => repeat(restarts, restart));
+      const calm = await keepConnecting(port, 50, connections - rolling.made - restarting.made).done;
       // By then the spare sessions have gone.
       await delay(TIMING.spareMs + 5000);
       const { total, code } = await engine.heapBytes();
@@ -78,9 +80,9 @@ export const suite: Suite = {
     const [before, after] = [await soak(), await soak()];
     const both = (key: keyof Outcome): number => before[key] + after[key];
     return [
-      { name: 'Connections', value: both('made'), target: { atLeast: 2 * CONNECTIONS } },
-      { name: `Lost in ${2 * ROLLOUTS} rollouts`, value: both('inRollouts'), target: { atMost: 0 } },
-      { name: `Lost in ${2 * RESTARTS} kills each of the API server and the kubelet`, value: both('inRestarts') },
+      { name: 'Connections', value: both('made'), target: { atLeast: 2 * connections } },
+      { name: `Lost in ${2 * rollouts} rollouts`, value: both('inRollouts'), target: { atMost: 0 } },
+      { name: `Lost in ${2 * restarts} kills each of the API server and the kubelet`, value: both('inRestarts') },
       { name: 'Lost otherwise', value: both('inCalm'), target: { atMost: 0 } },
       { name: 'Sockets before', value: before.sockets },
       { name: 'Growth in sockets', value: after.sockets - before.sockets, target: { atMost: 0 } },

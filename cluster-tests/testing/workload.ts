@@ -13,6 +13,7 @@ export const PORTS = {
   name: 7005,
   fuse: 7006,
   http: 7007,
+  mixed: 7008,
   closed: 7009,
 };
 
@@ -29,6 +30,19 @@ function fuse(): App {
   };
 }
 
+/** As on a database's one port: a number starts a download, "events" a byte every 100 ms, and all else is echoed. */
+const mixed: App = (socket, pod) => {
+  socket.once('data', (first: Buffer) => {
+    if (String(first) === 'events') {
+      const timer = setInterval(() => socket.write('.'), 100);
+      return void socket.on('close', () => clearInterval(timer));
+    }
+    socket.pause().unshift(first);
+    (/^\d/.test(String(first)) ? source : echo)(socket, pod);
+    socket.resume();
+  });
+};
+
 /** All of `PORTS` but `closed`. */
 export const workload = (): { port: number; serve: App }[] => [
   { port: PORTS.source, serve: source },
@@ -38,5 +52,6 @@ export const workload = (): { port: number; serve: App }[] => [
   { port: PORTS.name, serve: (socket, pod) => socket.resume().end(pod) },
   { port: PORTS.fuse, serve: fuse() },
   { port: PORTS.http, serve: jsonApi },
+  { port: PORTS.mixed, serve: mixed },
   { port: PORTS.echo, serve: echo },
 ];
