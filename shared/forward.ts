@@ -34,6 +34,8 @@ export interface PortSpec {
   protocol?: 'udp';
 }
 
+export type RemotePort = Omit<PortSpec, 'local'>;
+
 /** Terminates TLS at the local port, with watched files. The pod gets plaintext. */
 export interface LocalTls {
   cert: string;
@@ -53,8 +55,6 @@ export interface ForwardSpec {
   tls?: LocalTls;
   /** Goes through a relay pod, to the pod's IP or to an address outside the cluster. */
   relay?: boolean;
-  /** The only namespaces that an ExternalName or an endpoint may lead to. It is never saved. */
-  withinNamespaces?: string[];
 }
 
 export type Transport = 'websocket' | 'spdy';
@@ -62,12 +62,15 @@ export type Transport = 'websocket' | 'spdy';
 export type ForwardStatus =
   | { phase: 'starting' }
   | { phase: 'active' }
-  /** The cluster answers, but no pod can take connections. */
-  | { phase: 'waiting'; reason: Problem }
+  /** The cluster answers, but no pod can take connections. `workload` is what to forward to in place of a pod that it has replaced. */
+  | { phase: 'waiting'; reason: Problem; workload?: Target }
   /** `retryAt` is in epoch milliseconds, and absent while an attempt is under way. */
   | { phase: 'reconnecting'; reason: Problem; retryAt?: number }
   /** The local port could not be bound. Only a retry by the user leaves this state. */
   | { phase: 'failed'; reason: Problem };
+
+/** The code of a forward whose target cannot be read until the user signs in, or mends the kubeconfig. */
+export const NOT_FOLLOWING = 'not-following';
 
 export interface BoundPort {
   /** As in the spec. */
@@ -99,6 +102,8 @@ export interface ForwardState {
   /** For a forward through a relay: the relay's pod, and the host or IP that it connects to. */
   relay?: { pod?: string; to?: string };
   transport?: Transport;
+  /** It has moved to a pod that does not stand in for the one before. */
+  warning?: string;
   connections: number;
   bytesSent: number;
   bytesReceived: number;

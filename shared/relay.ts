@@ -1,4 +1,4 @@
-import type { ForwardSpec } from './forward';
+import type { ForwardSpec, RemotePort } from './forward';
 
 /** The digest is that of the image's index, so it holds on every architecture. */
 export const DEFAULT_RELAY_IMAGE =
@@ -21,14 +21,19 @@ export interface RelayOptions {
   imagePullSecrets?: string[];
 }
 
-export const usesRelay = ({ target, ports, relay }: Pick<ForwardSpec, 'target' | 'ports' | 'relay'>): boolean =>
+export const usesRelay = ({
+  target,
+  ports,
+  relay,
+}: Pick<ForwardSpec, 'target' | 'relay'> & { ports: RemotePort[] }): boolean =>
   relay === true || target.kind === 'host' || ports.some(({ protocol }) => protocol === 'udp');
 
 /** The code of a forward that waits for the user to allow a relay in its context. */
 export const RELAY_CONSENT_NEEDED = 'relay-consent-needed';
 
 /** Whether a plain forward's failure is one that a relay could get round. */
-export const relayMayHelp = (code: string): boolean => ['outside-cluster', 'not-tcp', 'refused'].includes(code);
+export const relayMayHelp = (code: string): boolean =>
+  ['outside-cluster', 'not-tcp', 'refused', 'half-close'].includes(code);
 
 export interface ContextRelay {
   context: string;

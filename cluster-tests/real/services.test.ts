@@ -92,7 +92,7 @@ test('an ExternalName, a targetRef and an IP each lead into another namespace, f
     };
     const tracker = new Tracker(clusters.get(scope.context), spec, TIMING, () => {});
     onTestFinished(() => tracker.close());
-    await expect.poll(() => tracker.tracking).toMatchObject({ phase: 'none', reason: { code } });
+    await expect.poll(() => tracker.routing.status).toMatchObject({ phase: 'waiting', reason: { code } });
   }
 });
 

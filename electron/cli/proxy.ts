@@ -74,7 +74,7 @@ export const proxy: Command = async (args) => {
   const port = parsePort(values.port);
 
   const opened = await openClusters(kubeconfig, connection);
-  const proxies = new Proxies(opened.clusters, { certificates: opened.certificates });
+  const proxies = new Proxies(opened.clusters);
   try {
     const { name: context, namespace } = await openContext(opened);
     const namespaces = named.length > 0 ? named : [namespace];

@@ -50,7 +50,7 @@ async function prepareProxies(specs: FixedProxySpec[], opened: OpenClusters): Pr
       const context = (await openContext(opened, spec.context)).name;
       ready.push({
         spec: { ...spec, context },
-        engine: new Proxies(opened.clusters, { certificates: opened.certificates }),
+        engine: new Proxies(opened.clusters),
       });
     } catch (error) {
       say(`${proxyLabel(spec)}: not started. ${messageOf(error)}`);

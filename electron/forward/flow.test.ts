@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { expect, test } from 'vitest';
-import { source, sourceBytes } from '../demo/testing/apps';
-import { ask, connect } from './testing/client';
+import { describe, expect, test } from 'vitest';
+import { echo, source, sourceBytes } from '../demo/testing/apps';
+import type { Timing } from './session/timing';
+import { ask, connect, type Client } from './testing/client';
 import { MIB, PORT, settled, setUp } from './testing/fixture';
 
 /** Well above what the sockets on the way can buffer. */
@@ -31,79 +33,159 @@ test('a reader that is alone may pause past every limit, and loses nothing', asy
   expect(client.bytes().equals(sourceBytes(32 * MIB))).toBe(true);
 });
 
-test('a stalled reader is cut once it keeps a neighbour from its answer', async () => {
-  const { local, state, reaches } = await (
-    await setUp({ timing: { stallMs: 200 } })
-  ).open('web-0', [PORT.source, PORT.echo]);
-  const neighbour = connect(local(1));
-  await neighbour.echoes('before');
-  stalledDownload(local(0));
-  await settled(() => state().bytesReceived);
-  await neighbour.echoes('after');
-  await reaches({ lastError: { code: 'stalled' }, connections: 1 });
-  expect(neighbour.text()).toBe('beforeafter');
-});
-
-test('a stalled reader is cut once it stops a neighbour in mid-transfer', async () => {
-  const { local, reaches } = await (await setUp({ timing: { stallMs: 500 } })).open('web-0', [PORT.source]);
-  const [neighbour, stalled] = [connect(local(0)), stalledDownload(local(0), '')];
-  await reaches({ connections: 2 });
-  stalled.socket.write(ENDLESS);
-  neighbour.socket.write(`${48 * MIB}\n`);
-  await expect.poll(() => neighbour.socket.bytesRead).toBe(48 * MIB);
-  await reaches({ lastError: { code: 'stalled' } });
-});
-
-test('a reader that stalls does not hold back a reply that a neighbour already awaits', async () => {
-  const { open, addPod } = await setUp();
-  const asked: Socket[] = [];
-  const ports = [
-    { port: 9, serve: (socket: Socket) => void socket.once('data', () => asked.push(socket)) },
-    { port: PORT.source, serve: source },
-  ];
-  await addPod('app', { ports });
-  const { local, state } = await open('app', [9, PORT.source]);
-  const neighbour = connect(local(0), '?');
-  await expect.poll(() => asked.length).toBe(1);
-  stalledDownload(local(1), `${24 * MIB}\n`);
-  await settled(() => state().bytesReceived);
-  asked[0]?.write('answer');
-  await expect.poll(neighbour.text).toBe('answer');
-});
-
-async function stallBesideQuietNeighbour(timing?: { stallMs: number }) {
-  const { open, addPod } = await setUp({ timing });
-  const accepted: Socket[] = [];
-  await addPod('app', {
-    ports: [
-      { port: 9, serve: (socket) => void accepted.push(socket) },
-      { port: PORT.source, serve: source },
-    ],
-  });
-  const { local, state } = await open('app', [9, PORT.source]);
-  const neighbour = connect(local(0));
-  await expect.poll(() => accepted.length).toBe(1);
-  const reader = stalledDownload(local(1), `${32 * MIB}\n`);
-  expect(await settled(() => state().bytesReceived)).toBeLessThan(32 * MIB);
-  async function readToTheEnd() {
-    reader.socket.resume();
-    return [await reader.closed, reader.socket.bytesRead];
-  }
-  return { neighbour, push: (text: string) => accepted[0]?.write(text), readToTheEnd };
+/** Takes what has come every 20 ms, up to `bytes` at a time. */
+function readSlowly({ socket }: Pick<Client, 'socket'>, bytes: number) {
+  const timer = setInterval(() => socket.read(Math.min(bytes, socket.readableLength)), 20);
+  socket.once('close', () => clearInterval(timer));
 }
 
-test('a quiet neighbour costs a stalled reader nothing', async () => {
-  const { readToTheEnd } = await stallBesideQuietNeighbour({ stallMs: 50 });
-  expect(await readToTheEnd()).toEqual(['end', 32 * MIB]);
+/** An app on port 9 that only pushes, beside the usual ports. With `shared`, no second session can be had. */
+async function openApp({ shared = false, timing = {} }: { shared?: boolean; timing?: Partial<Timing> } = {}) {
+  const world = await setUp({ timing: { promptDialMs: 60_000, ...timing } });
+  const listeners: Socket[] = [];
+  const ports = [
+    { port: 9, serve: (socket: Socket) => void listeners.push(socket) },
+    { port: PORT.source, serve: source },
+    { port: PORT.echo, serve: echo },
+  ];
+  await world.addPod('app', { ports });
+  const forward = await world.open('app', [9, PORT.source, PORT.echo]);
+  if (shared) world.demo.rules.deny = [{ verb: '*', resource: 'pods/portforward' }];
+  async function listen() {
+    const [client, before] = [connect(forward.local(0)), listeners.length];
+    await expect.poll(() => listeners.length).toBeGreaterThan(before);
+    return client;
+  }
+  const push = (text: string) => listeners.forEach((each) => each.write(text));
+  const stalls = () => settled(() => forward.state().bytesReceived);
+  return {
+    ...world,
+    ...forward,
+    sourcePort: forward.local(1),
+    echoPort: forward.local(2),
+    listeners,
+    listen,
+    push,
+    stalls,
+  };
+}
+
+test('an event stream and an older connection go on beside a paused download', async () => {
+  const { listen, push, sourcePort, echoPort, stalls } = await openApp();
+  const [events, older] = [await listen(), connect(echoPort)];
+  await older.echoes('before');
+  stalledDownload(sourcePort);
+  await stalls();
+  push('news');
+  await expect.poll(events.text).toBe('news');
+  await older.echoes('after');
 });
 
-// With the real limit: once the push has come, the neighbour is not quiet, and a pause past the limit cuts the reader.
-test('a quiet neighbour gets its push once a stalled reader reads again', async () => {
-  const { neighbour, push, readToTheEnd } = await stallBesideQuietNeighbour();
-  push('news');
-  expect(await readToTheEnd()).toEqual(['end', 32 * MIB]);
-  await expect.poll(neighbour.text).toBe('news');
+test.each([
+  ['at once', (open: () => Promise<Client>) => Promise.all(Array.from({ length: 20 }, open))],
+  [
+    'one after another',
+    async (open: () => Promise<Client>) => {
+      const pool = [];
+      while (pool.length < 20) pool.push(await open());
+      return pool;
+    },
+  ],
+])('a pool of 20 that opened %s leaves a session for a later download', async (_, fill) => {
+  const { sourcePort, echoPort, stalls, runtime } = await openApp();
+  const pool = await fill(async () => {
+    const client = connect(echoPort, 'login');
+    await once(client.socket, 'data');
+    return client;
+  });
+  await settled(() => runtime.sessions.size);
+  stalledDownload(sourcePort);
+  await stalls();
+  await Promise.all(pool.map((client) => client.echoes('query')));
+  expect(runtime.sessions.size).toBeLessThanOrEqual(16);
 });
+
+test('twenty stalled readers, each on a session of its own, lock nobody out', async () => {
+  const { sourcePort, echoPort, stalls, runtime } = await openApp();
+  while (runtime.sessions.size <= 20) {
+    const { socket } = stalledDownload(sourcePort);
+    await expect.poll(() => socket.bytesRead).toBeGreaterThan(0);
+    await stalls();
+  }
+  expect(await ask(echoPort, 'hello')).toBe('hello');
+}, 120_000);
+
+describe('where connections must share a session', () => {
+  test('a download that fits the budget holds up no event stream', async () => {
+    const { listen, push, sourcePort, reaches } = await openApp({ shared: true });
+    const events = await listen();
+    stalledDownload(sourcePort, `${24 * MIB}\n`);
+    await reaches({ bytesReceived: 24 * MIB });
+    push('news');
+    await expect.poll(events.text).toBe('news');
+  });
+
+  test('a quiet neighbour costs a stalled reader nothing, and gets its push once that reads again', async () => {
+    const { listen, push, sourcePort, stalls } = await openApp({ shared: true, timing: { stallMs: 50 } });
+    const events = await listen();
+    const reader = stalledDownload(sourcePort, `${BOUND}\n`);
+    expect(await stalls()).toBeLessThan(BOUND);
+    reader.socket.removeAllListeners('data').resume();
+    expect([await reader.closed, reader.socket.bytesRead]).toEqual(['end', BOUND]);
+    push('news');
+    await expect.poll(events.text).toBe('news');
+  });
+
+  test('a reader that makes progress is never cut', async () => {
+    const { listen, sourcePort, stalls, state } = await openApp({ shared: true, timing: { stallMs: 3000 } });
+    const neighbour = await listen();
+    const reader = stalledDownload(sourcePort, `${72 * MIB}\n`);
+    readSlowly(reader, 128 * 1024);
+    neighbour.socket.write('a question that gets no answer');
+    expect([await reader.closed, reader.socket.bytesRead]).toEqual(['end', 72 * MIB]);
+    expect([await stalls(), state().lastError]).toEqual([72 * MIB, undefined]);
+  }, 120_000);
+
+  test('a reader that takes nothing is cut once it keeps a neighbour from its answer', async () => {
+    const { sourcePort, echoPort, stalls, reaches } = await openApp({ shared: true, timing: { stallMs: 200 } });
+    const neighbour = connect(echoPort);
+    await neighbour.echoes('before');
+    stalledDownload(sourcePort);
+    await stalls();
+    await neighbour.echoes('after');
+    await reaches({ lastError: { code: 'stalled' }, connections: 1 });
+    expect(neighbour.text()).toBe('beforeafter');
+  });
+
+  test('a reader that takes nothing is cut once it stops a neighbour in mid-transfer', async () => {
+    const { sourcePort, reaches } = await openApp({ shared: true, timing: { stallMs: 500 } });
+    const [neighbour, stalled] = [connect(sourcePort), stalledDownload(sourcePort, '')];
+    await reaches({ connections: 2 });
+    stalled.socket.write(ENDLESS);
+    neighbour.socket.removeAllListeners('data').write(`${2 * BOUND}\n`);
+    await expect.poll(() => neighbour.socket.bytesRead).toBe(2 * BOUND);
+    await reaches({ lastError: { code: 'stalled' } });
+  });
+});
+
+test.each([
+  ['while another session answers', false],
+  ['while its bytes leave', true],
+])(
+  'an upload that the app is slow to read outlasts every limit %s',
+  async (_, alone) => {
+    const timing = { pingEveryMs: 50, doubtMs: 100, silentMs: 300, deadBehindUploadMs: alone ? 4000 : 400 };
+    const { listen, listeners, state } = await openApp({ shared: alone, timing });
+    const size = 48 * MIB;
+    (await listen()).socket.write(Buffer.alloc(size));
+    const [app] = listeners;
+    if (!app) throw new Error('The app has no connection.');
+    readSlowly({ socket: app.pause() }, 128 * 1024);
+    await expect.poll(() => app.bytesRead, { timeout: 100_000 }).toBe(size);
+    expect(state().lastError).toBeUndefined();
+  },
+  120_000,
+);
 
 test('an app that stops reading brakes the client, and holds up no new connection', async () => {
   const { open, addPod } = await setUp();

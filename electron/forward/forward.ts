@@ -2,28 +2,27 @@ import type net from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
 import type { ForwardSpec, ForwardState, ForwardStatus, PortSpec } from '../../shared/forward';
 import type { Problem } from '../../shared/problem';
-import { RELAY_CONSENT_NEEDED, usesRelay } from '../../shared/relay';
+import { usesRelay } from '../../shared/relay';
 import { toProblem } from '../base/failure';
 import type { CertificateProvider } from '../pki/provider';
 import type { Cluster } from '../cluster/cluster';
+import { DIRECT, type Route } from './dial/route';
+import { Router } from './dial/router';
 import { EventLog } from './event-log';
 import { plainClient, type Client } from './local/client';
 import { Connection, type ConnectionOwner } from './local/connection';
 import { tcp, type Binder } from './local/listeners';
 import { listenFor, type ChosenListening, type PortChooser, type WantedPort } from './local/port-choice';
 import { TlsTerminator, type TerminatorOwner } from './local/tls-terminator';
-import type { RelayLease, Relays } from './relay/relays';
+import { relayedRoute } from './relay/relayed-route';
+import type { Relays } from './relay/relays';
 import { udp } from './relay/udp-listener';
-import { Router } from './router';
 import type { Timing } from './session/timing';
+import { REFRESHING } from './target/routing';
 
 /** Counters change with every packet, and are reported no more often than this. */
 const TRAFFIC_REPORT_MS = 250;
 const TRANSPORT_NAMES = { websocket: 'WebSocket', spdy: 'SPDY' };
-const ALL_SESSIONS_HELD: Problem = {
-  code: 'sessions-held',
-  message: 'Every session is held up by a client that does not read. Close those clients.',
-};
 
 export interface ForwardOwner {
   changed(): void;
@@ -39,14 +38,13 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   readonly #log = new EventLog();
   readonly #connections = new Set<Connection>();
   #router: Router | undefined;
-  #relay: RelayLease | undefined;
+  #route: Route = DIRECT;
   #tls: TlsTerminator | undefined;
   #listening: ChosenListening[] = [];
   #binding: Promise<void> | undefined;
   #bindFailure: Problem | undefined;
   #lastError: ForwardState['lastError'];
   #lastMessage = '';
-  #flowsGoTo: string | undefined;
   #bytesSent = 0;
   #bytesReceived = 0;
   #report: NodeJS.Timeout | undefined;
@@ -73,7 +71,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   }
 
   relayChanged(): void {
-    if (this.#relay) this.#router?.relayChanged();
+    this.#router?.changed();
   }
 
   /** Resolves once the ports are free. */
@@ -82,22 +80,6 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     clearTimeout(this.#report);
     this.#release();
     await this.#binding;
-  }
-
-  wait(connection: Connection): void {
-    this.#router?.route(connection);
-  }
-
-  mayRetry: ConnectionOwner['mayRetry'] = (...failure) => this.#router?.mayRetry(...failure) ?? false;
-
-  answered: ConnectionOwner['answered'] = (connection, pod) => this.#router?.answered(connection, pod);
-
-  waitReason(): Problem {
-    const status = this.#status();
-    if ('reason' in status) return status.reason;
-    return status.phase === 'active'
-      ? ALL_SESSIONS_HELD
-      : { code: 'timeout', message: 'The cluster has not answered.' };
   }
 
   failed(problem: Problem): void {
@@ -114,19 +96,19 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
 
   closed(connection: Connection): void {
     this.#connections.delete(connection);
-    this.#router?.forget(connection);
     this.#reportSoon();
   }
 
   admit(client: Client, portIndex: number): void {
-    this.#connections.add(new Connection(client, portIndex, this, this.timing.connectionWaitMs));
+    const router = this.#router;
+    if (!router) return client.reset();
+    this.#connections.add(new Connection(client, (handler) => router.dial(portIndex, handler), this));
     this.#reportSoon();
   }
 
   changed(): void {
     this.#bindWhenKnown();
-    this.#holdRelayWhenUseful();
-    this.#endStrayFlows();
+    this.#prepareRouteWhenUseful();
     if (this.#statusChanged()) this.#publish();
   }
 
@@ -134,36 +116,26 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     const { tls, target } = this.spec;
     this.#bindFailure = this.#binding = undefined;
     this.#tls = tls && new TlsTerminator(this.certificates, tls, `${target.kind} ${target.name}`, this);
-    if (usesRelay(this.spec)) {
-      this.#relay = this.owner.relays.lease(this.cluster, this.spec.namespace, () => this.relayChanged());
-    }
-    this.#router = new Router(this.cluster, this.spec, this.timing, () => this.changed(), this.#relay);
+    const { cluster, spec, owner } = this;
+    this.#route = usesRelay(spec)
+      ? relayedRoute(owner.relays.lease(cluster, spec.namespace, () => this.relayChanged()))
+      : DIRECT;
+    this.#router = new Router(cluster, spec, this.#route, this.timing, () => this.changed());
     this.#bindWhenKnown();
   }
 
   /** Nothing is created for a forward whose target is mistyped, or whose local port is taken. */
-  #holdRelayWhenUseful(): void {
-    if (this.#bound && this.#router?.destination) this.#relay?.hold();
-  }
-
-  /** Nothing tells a UDP flow that its pod has gone. Its sender's next datagram starts one to the current pod. */
-  #endStrayFlows(): void {
-    const current = this.#router?.destination?.pod.uid;
-    if (current === undefined || current === this.#flowsGoTo) return;
-    this.#flowsGoTo = current;
-    for (const connection of this.#connections) {
-      const isFlow = this.spec.ports[connection.portIndex]?.protocol === 'udp';
-      if (isFlow && connection.pod && connection.pod.uid !== current) connection.abort();
-    }
+  #prepareRouteWhenUseful(): void {
+    if (this.#bound && this.#router?.destination) this.#route.prepare();
   }
 
   get #bound(): boolean {
-    return this.#listening.length > 0 || this.spec.addresses.length === 0;
+    return this.#listening.length > 0;
   }
 
   /** Ports are bound at once, unless a local number is to follow from a port name that the cluster must explain. */
   #bindWhenKnown(): void {
-    if (this.#binding || this.spec.addresses.length === 0) return;
+    if (this.#binding) return;
     const wanted: WantedPort[] = [];
     for (const [index, { local, remote }] of this.spec.ports.entries()) {
       const same = typeof remote === 'number' ? remote : this.#router?.destination?.ports[index]?.named;
@@ -188,7 +160,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     }
     this.#listening = bound;
     if (this.#bindFailure || this.#stopped) this.#release();
-    this.#holdRelayWhenUseful();
+    this.#prepareRouteWhenUseful();
     this.#publish();
   }
 
@@ -220,15 +192,13 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     for (const connection of this.#connections) connection.abort();
     this.#router?.close();
     this.#tls?.close();
-    this.#relay?.release();
-    this.#router = this.#tls = this.#relay = undefined;
+    this.#router = this.#tls = undefined;
+    this.#route = DIRECT;
   }
 
   #status(): ForwardStatus {
     if (this.#bindFailure) return { phase: 'failed', reason: this.#bindFailure };
     if (this.#tls?.problem) return { phase: 'waiting', reason: this.#tls.problem };
-    const relay = this.#relay?.status;
-    if (relay?.phase === 'waiting' && relay.reason.code === RELAY_CONSENT_NEEDED) return relay;
     const status = this.#router?.status;
     const accepting = this.#bound && this.#tls?.ready !== false;
     return !status || (status.phase === 'active' && !accepting) ? { phase: 'starting' } : status;
@@ -244,11 +214,8 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
 
   /** Where new connections go. */
   #place(): Pick<ForwardState, 'pod' | 'relay'> {
-    const { name, address } = { ...this.#router?.destination?.pod };
-    const status = this.#relay?.status;
-    const relay = status && { pod: status.phase === 'ready' ? status.pod.name : undefined, to: address };
-    // A host is named by its address, and is no pod.
-    return { pod: name === address ? undefined : name, relay };
+    const backend = this.#router?.destination?.backend;
+    return { pod: backend?.kind === 'pod' ? backend.name : undefined, relay: this.#route.describe(backend) };
   }
 
   #reportSoon(): void {
@@ -263,10 +230,12 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
     const destination = this.#router?.destination;
     const transport = this.#router?.transport;
     const place = this.#place();
+    const warning = this.#router?.warning;
+    if (warning && warning !== this.state.warning) this.#log.add('error', warning);
     if (status.phase === 'active' && transport) {
       const through = place.relay ? ` through ${place.relay.pod}` : '';
-      this.#logOnce('info', `Connected to ${destination?.pod.name}${through} over ${TRANSPORT_NAMES[transport]}.`);
-    } else if ('reason' in status) {
+      this.#logOnce('info', `Connected to ${destination?.backend.name}${through} over ${TRANSPORT_NAMES[transport]}.`);
+    } else if ('reason' in status && status.reason.code !== REFRESHING) {
       this.#logOnce(['moving', 'no-pod'].includes(status.reason.code) ? 'info' : 'error', status.reason.message);
     }
     this.state = {
@@ -279,9 +248,10 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
         podPort: destination?.ports[index]?.onPod,
         ...(warning && { warning }),
       })),
-      podNamespace: destination?.pod.namespace,
+      podNamespace: destination?.backend.kind === 'pod' ? destination.backend.namespace : undefined,
       ...place,
       transport,
+      warning,
       connections: this.#connections.size,
       bytesSent: this.#bytesSent,
       bytesReceived: this.#bytesReceived,

@@ -4,7 +4,6 @@ import { Emitter } from '../base/emitter';
 import type { CertificateProvider } from '../pki/provider';
 import type { Clusters } from '../cluster/clusters';
 import { Forward, type ForwardOwner } from './forward';
-import type { Client } from './local/client';
 import { checkAddresses, overlap } from './local/listeners';
 import { SAME_OR_ANY, type PortChooser } from './local/port-choice';
 import { Relays } from './relay/relays';
@@ -53,21 +52,6 @@ export class Forwards {
   /** Returns the forward's id at once. Whatever goes wrong later shows in its state. */
   start(spec: ForwardSpec): string {
     checkAddresses(spec.addresses);
-    return this.#add(spec);
-  }
-
-  /** The same with no local port. Its clients come through `admit`. */
-  startUnbound(spec: Omit<ForwardSpec, 'addresses' | 'tls'>): string {
-    return this.#add({ ...spec, addresses: [] });
-  }
-
-  admit(id: string, client: Client, portIndex = 0): void {
-    const forward = this.#forwards.get(id);
-    if (forward) forward.admit(client, portIndex);
-    else client.reset();
-  }
-
-  #add(spec: ForwardSpec): string {
     const id = `forward-${++this.#count}`;
     const cluster = this.clusters.get(spec.context);
     this.#forwards.set(id, new Forward(id, spec, cluster, this.#certificates, this.#timing, this.#owner));

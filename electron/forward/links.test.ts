@@ -121,7 +121,7 @@ test('waking redials at once, and keeps connections whose link survived', async 
   await client.echoes('before');
   await expect.poll(() => runtime.sessions.size).toBe(2);
   clusters.wake();
-  await expect.poll(() => runtime.openedAt.length).toBe(4);
+  await expect.poll(() => [runtime.openedAt.length, runtime.sessions.size]).toEqual([3, 2]);
   await client.echoes('after');
 });
 

@@ -29,7 +29,7 @@ test("a reset in answer to a client's goodbye is no error, and costs no session"
   for (const client of pooled) await client.echoes('again');
   await reaches({ connections: 40, lastError: undefined });
   expect(state().events.filter(({ level }) => level === 'error')).toEqual([]);
-  expect(runtime.openedAt.length).toBeLessThanOrEqual(2);
+  expect(runtime.openedAt.length).toBe(runtime.sessions.size);
 });
 
 test('the same reset is an error for a client that stays', async () => {

@@ -72,7 +72,7 @@ const STATES: Record<string, (world: World, forward: Forward) => Promise<unknown
 
 test.each(Object.entries(STATES))(
   'a stop while %s frees the port, and leaves no timer or socket',
-  async (_state, enter) => {
+  async (state, enter) => {
     const world = await setUp();
     const { forwards, relay, clusters } = world;
     const port = await freePort();
@@ -80,7 +80,7 @@ test.each(Object.entries(STATES))(
     const forward = world.start('svc/web', [`${port}:80`]);
     world.putService({ ports: [{ port: 80, targetPort: PORT.source }] });
     await enter(world, forward);
-    expect(timers()).not.toEqual([]);
+    expect(timers().length > 0).toBe(state !== 'just started');
 
     await forwards.stop(forward.id);
     await hold(port);

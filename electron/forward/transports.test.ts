@@ -36,14 +36,14 @@ describe.each(['websocket', 'spdy'] as const)('over %s', (transport) => {
     expect(up.text()).toBe(`${createHash('sha256').update(bytes).digest('hex')}\n`);
   });
 
-  test('keeps 200 connections apart on a few sessions', async () => {
+  test('keeps 200 connections apart within the limit of sessions', async () => {
     const { open, runtime } = await setUpTransport();
     const { port, reaches } = await open('web-0', [PORT.echo]);
     const questions = Array.from({ length: 200 }, (_, index) => `client ${index}`);
     const clients = questions.map((question) => connect(port, question));
     await expect.poll(() => clients.map((client) => client.text())).toEqual(questions);
     await reaches({ connections: 200 });
-    expect(runtime.openedAt.length).toBeLessThanOrEqual(2);
+    expect(runtime.openedAt.length).toBeLessThanOrEqual(16);
   });
 
   test('sends both openings and the first bytes without waiting for a reply', async () => {

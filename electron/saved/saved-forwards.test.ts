@@ -31,7 +31,7 @@ async function begin() {
   const dir = await tempDir();
   async function launch() {
     const settings = new SettingsStore(path.join(dir, 'settings.json'));
-    const saved = new SavedForwards(settings, world.forwards, new Proxies(world.clusters, world));
+    const saved = new SavedForwards(settings, world.forwards, new Proxies(world.clusters));
     onTestFinished(async () => {
       saved.close();
       await settings.flush();

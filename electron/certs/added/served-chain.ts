@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import net from 'node:net';
 import type { Duplex } from 'node:stream';
 import tls from 'node:tls';
-import { codeOf, Failure } from '../../base/failure';
+import { codeOf, Failure, messageOf } from '../../base/failure';
 import { ConnectionCut, explainNetworkError, unreachable } from '../../base/network/errors';
 import { raceAddresses } from '../../base/network/race';
 import { secureContext } from '../../base/network/secure-context';
@@ -29,6 +29,8 @@ export interface Server {
 }
 
 const PATIENCE_MS = 10_000;
+/** How a stream to a pod fails when the app hangs up on bytes that it did not expect. */
+const HANG_UPS = ['reset', 'closed-early'];
 const LONGEST_CHAIN = 10;
 /** Its length, and the code 1234.5679 where a protocol version would stand. */
 const POSTGRES_SSL_REQUEST = Buffer.from([0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f]);
@@ -91,6 +93,7 @@ function askPostgres(stream: Duplex): Promise<string | undefined> {
 
 /** A server that sends an alert was reached, so the network is not to blame. */
 function explainHandshake(error: unknown, { label, serverName }: Server): Failure {
+  if (HANG_UPS.includes(codeOf(error) ?? '')) return new ConnectionCut('unreachable', messageOf(error));
   const alert = /^ERR_SSL_(?:TLSV\d+|SSLV3|SSL\/TLS)_(?:ALERT_)?(\w+)$/.exec(codeOf(error) ?? '')?.[1];
   // These two are about TLS settings, whoever the client is.
   if (!alert || alert === 'HANDSHAKE_FAILURE' || alert === 'PROTOCOL_VERSION') return explainNetworkError(error, label);

@@ -30,7 +30,13 @@ export interface PodFacts {
   name: string;
   namespace: string;
   uid: string;
+  /** In the phase Running, which a pod stays in while its containers crash. */
   running: boolean;
+  /** Whether any container runs now, an init or ephemeral one too. */
+  started: boolean;
+  /** The ports that are declared only by containers which do not run now. */
+  stoppedPorts: number[];
+  ended: boolean;
   ready: boolean;
   terminating: boolean;
   readySince: number;
@@ -47,6 +53,7 @@ export interface PodFacts {
   subdomain?: string;
   /** Its IPs are then the node's, which other pods share. */
   hostNetwork: boolean;
+  controller?: { kind: string; name: string };
   /** Present for a Deployment's pod. */
   revision?: Revision;
 }
@@ -62,14 +69,40 @@ function podIPs(pod: Models['pod']): string[] {
   return hasEnded(pod) ? [] : [...new Set(shown.flatMap((ip) => ip || []))];
 }
 
+function containerFacts(pod: Models['pod']): Pick<PodFacts, 'started' | 'stoppedPorts'> {
+  const { spec, status } = pod;
+  const statuses = [...(status?.containerStatuses ?? []), ...(status?.initContainerStatuses ?? [])];
+  const runs = ({ state }: Pick<Json<V1ContainerStatus>, 'state'> = {}): boolean =>
+    state?.running !== undefined || (status?.phase === 'Running' && !state?.waiting && !state?.terminated);
+  // A debug container may serve any port of a pod that crashes.
+  const debugged = status?.ephemeralContainerStatuses?.some(({ state }) => state?.running) ?? false;
+  // An init container that has done its work says nothing of who serves its port now.
+  const lasting = [
+    ...(spec?.containers ?? []),
+    ...(spec?.initContainers ?? []).filter(({ restartPolicy }) => restartPolicy || status?.phase !== 'Running'),
+  ];
+  const portsWhere = (running: boolean): number[] =>
+    lasting
+      .filter(({ name }) => runs(statuses.find((each) => each.name === name)) === running)
+      .flatMap(({ ports }) => (ports ?? []).map(({ containerPort }) => containerPort));
+  const served = portsWhere(true);
+  return {
+    started: !hasEnded(pod) && (debugged || (statuses.length > 0 ? statuses.some(runs) : runs())),
+    stoppedPorts: debugged ? [] : portsWhere(false).filter((port) => !served.includes(port)),
+  };
+}
+
 export function podFacts(pod: Models['pod']): PodFacts {
   const { metadata, spec, status } = pod;
   const ips = podIPs(pod);
+  const controller = metadata?.ownerReferences?.find((owner) => owner.controller);
   return {
     name: metadata?.name ?? '',
     namespace: metadata?.namespace ?? '',
     uid: metadata?.uid ?? metadata?.name ?? '',
     running: status?.phase === 'Running',
+    ...containerFacts(pod),
+    ended: hasEnded(pod),
     ready: isReady(pod),
     terminating: Boolean(metadata?.deletionTimestamp),
     readySince: timeOf(status?.conditions?.find(({ type }) => type === 'Ready')?.lastTransitionTime),
@@ -82,6 +115,7 @@ export function podFacts(pod: Models['pod']): PodFacts {
     hostname: spec?.hostname,
     subdomain: spec?.subdomain,
     hostNetwork: spec?.hostNetwork === true,
+    controller: controller && { kind: controller.kind, name: controller.name },
     revision: revisionOf(pod),
   };
 }

@@ -18,6 +18,10 @@ export interface Summary {
   row?: Resource;
   /** The label selector of its pods. Empty when it has none. */
   selector?: string;
+  /** A workload's. */
+  generation?: number;
+  /** The numbers of a StatefulSet's pods. */
+  ordinals?: { start: number; replicas: number };
   servicePorts?: ServicePort[];
   headless?: boolean;
   /** Empty for a headless service or an ExternalName. */
@@ -52,6 +56,7 @@ function serviceDetails(service: Models['service']): Details {
 const owner = <K extends OwnerKind>(kind: K, object: Models[K]): Details => ({
   row: toResource(kind, object),
   selector: podSelector(kind, object),
+  generation: object.metadata?.generation,
 });
 
 const DETAILS: { [K in Kind]: (object: Models[K]) => Details } = {
@@ -62,7 +67,10 @@ const DETAILS: { [K in Kind]: (object: Models[K]) => Details } = {
   endpointslice: (slice) => ({ endpoints: sliceEndpoints(slice) }),
   replicationcontroller: (object) => owner('replicationcontroller', object),
   deployment: (object) => owner('deployment', object),
-  statefulset: (object) => owner('statefulset', object),
+  statefulset: (object) => ({
+    ...owner('statefulset', object),
+    ordinals: { start: object.spec?.ordinals?.start ?? 0, replicas: object.spec?.replicas ?? 1 },
+  }),
   daemonset: (object) => owner('daemonset', object),
   replicaset: (object) => owner('replicaset', object),
   job: (object) => owner('job', object),

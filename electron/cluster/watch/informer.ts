@@ -37,11 +37,13 @@ export interface InformerOptions<K extends AnyKind = Kind, T = Summary> {
   query: Query<K>;
   reduce: Reduce<K, T>;
   /** A whole result from another informer, which saves the first list. */
-  seed?: { items: ReadonlyMap<string, T>; place: Place | undefined };
+  seed?: { items: ReadonlyMap<string, T>; place: Place | undefined; current: boolean };
   /** How often to read where watching is forbidden. */
   pollMs: number;
   /** How long to wait after a 403 or a 404, in place of the back-off. */
   refusedMs?: number;
+  /** Whether it must read again after a gap. A watch that resumes gives no sign of when it has caught up. */
+  mustBeCurrent?: () => boolean;
   /** With the key when only that item has changed. */
   onChange: (key?: string) => void;
 }
@@ -52,6 +54,8 @@ const HEALTHY_WATCH_MS = 5000;
 const PLACE_KEPT_MS = 30_000;
 /** Failures come in bursts, and one new watch serves a burst. */
 const REFRESH_GAP_MS = 1000;
+/** For this long past the time for its next read, it may be without a watch and still count as current. */
+const OVERDUE_MS = 3000;
 /** A watch that has not opened for this long is more likely lost than waiting out a Retry-After. */
 const OPENING_MS = 5000;
 /** A watch with no version names what exists at once. */
@@ -87,6 +91,8 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
   synced: boolean;
   /** Whether the API server has borne that out. A seed may be old. */
   confirmed = false;
+  /** Whether nothing is known to have kept a change from `items`. */
+  current: boolean;
   /** Why `items` may be out of date. */
   lastError: LastError | undefined;
   readonly #backoff = new Backoff(250, 15_000);
@@ -94,6 +100,11 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
   #attempt = new AbortController();
   #place: Place | undefined;
   #refreshedAt = -Infinity;
+  /** When the last read began, unless it has failed or been given up. */
+  #readAt: number | undefined;
+  #reading = false;
+  /** Runs towards the next change of `current` that time alone brings. */
+  #timer: NodeJS.Timeout | undefined;
   /** From when `refresh` may cut short what is under way. */
   #refreshableAt = Infinity;
   #watchTries = FIRST_WATCH_TRIES;
@@ -110,6 +121,8 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
     this.items = new Map(options.seed?.items);
     this.synced = options.seed !== undefined;
     this.#place = options.seed?.place;
+    this.current = options.seed?.current ?? false;
+    if (this.current) this.#expectWatch();
     this.#subscriptions = [
       cluster.onRenewed(() => {
         this.#mayGet = this.#mayWatch = true;
@@ -131,20 +144,26 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
     return this.#place && { ...this.#place, expiresAt: Math.min(this.#place.expiresAt, limit) };
   }
 
-  /** Opens the watch anew, since one can die unnoticed. A list or a back-off is left to run. */
+  /** Asks again, since a watch can die unnoticed. A list is left to run, and so is a back-off that holds nobody up. */
   refresh(): void {
-    if (performance.now() >= Math.max(this.#refreshableAt, this.#refreshedAt + REFRESH_GAP_MS)) this.restart();
+    if (performance.now() >= Math.max(this.#refreshableAt, this.#refreshedAt + REFRESH_GAP_MS)) this.#interrupt();
   }
 
-  /** Gives up whatever is under way, and asks again now from the same place. */
+  /** Is not current until it has read at `time` or later. */
+  readSince(time: number): void {
+    const hasRead = this.#readAt !== undefined && this.#readAt >= time && (this.current || this.#reading);
+    if (!hasRead) this.restart();
+  }
+
+  /** Gives up whatever is under way, and asks again now. */
   restart(): void {
-    this.#refreshedAt = performance.now();
     this.#backoff.reset();
-    this.#attempt.abort();
+    this.#interrupt();
   }
 
   close(): void {
     this.#closed = true;
+    clearTimeout(this.#timer);
     for (const unsubscribe of this.#subscriptions) unsubscribe();
     this.#attempt.abort();
   }
@@ -152,6 +171,36 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
   get #server(): string | undefined {
     const { profile } = this.cluster;
     return profile instanceof Failure ? this.#place?.server : profile.server;
+  }
+
+  get #mustBeCurrent(): boolean {
+    return this.options.mustBeCurrent?.() ?? false;
+  }
+
+  #interrupt(): void {
+    this.#refreshedAt = performance.now();
+    this.#readAt = undefined;
+    this.#fallBehind();
+    this.#attempt.abort();
+  }
+
+  #fallBehind(): void {
+    clearTimeout(this.#timer);
+    // Whoever has caused this may be in the midst of hearing of another change.
+    if (this.current && this.#mustBeCurrent) queueMicrotask(() => this.options.onChange());
+    this.current = false;
+  }
+
+  #expectWatch(): void {
+    clearTimeout(this.#timer);
+    if (this.#closed) return;
+    this.#timer = setTimeout(
+      () => {
+        this.#fallBehind();
+        if (this.#mustBeCurrent && this.#refreshableAt !== Infinity) this.#interrupt();
+      },
+      Math.min(this.options.pollMs, HEALTHY_WATCH_MS) + OVERDUE_MS,
+    );
   }
 
   async #run(): Promise<void> {
@@ -162,7 +211,8 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
       const delay = await this.#follow(signal).catch((error: unknown) => {
         if (signal.aborted) return 0;
         const wait = ([403, 404].includes(statusOf(error) ?? 0) && this.options.refusedMs) || this.#backoff.next();
-        this.#refreshableAt = Infinity;
+        this.#refreshableAt = statusOf(error) !== 429 && this.#mustBeCurrent ? 0 : Infinity;
+        this.#fallBehind();
         this.lastError = { problem: toProblem(error), retryAt: Date.now() + wait };
         this.options.onChange();
         return wait;
@@ -173,10 +223,12 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
 
   /** Returns how long to wait before the next round. */
   async #follow(signal: AbortSignal): Promise<number> {
-    const resumes = this.#place && this.#place.server === this.#server && this.#place.expiresAt > performance.now();
+    const hasPlace = this.#place && this.#place.server === this.#server && this.#place.expiresAt > performance.now();
+    const resumes = hasPlace && (this.current || !this.#mustBeCurrent);
     if (!resumes) {
       this.#place = undefined;
       await this.#read(signal);
+      this.#refreshableAt = 0;
       await sleep(WATCH_DELAY_MS, undefined, { signal });
     }
     if (!this.#mayWatch) {
@@ -194,6 +246,8 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
       if (httpStatus === 429) this.#keepPlace(PLACE_KEPT_MS);
       if (signal.aborted || httpStatus === 429 || (isPassing(error) && --this.#watchTries > 0)) throw error;
       this.#place = undefined;
+      // The watch has missed changes. One that never opened has not, since the read before it was only just made.
+      if (httpStatus === 410) this.#fallBehind();
       // The list has outlasted the server's history. One reply is quicker than many pages.
       if (httpStatus === 410 && !resumes) this.#inPages = false;
       if (REFUSED.includes(httpStatus ?? 0)) {
@@ -220,6 +274,9 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
           this.#keepPlace(Infinity);
           // Silence would mean that the object was deleted between the GET and the watch.
           if (!this.#place && this.items.size > 0) unheard = setTimeout(() => this.restart(), FIRST_EVENT_MS);
+          clearTimeout(this.#timer);
+          // What it missed comes first, and at once.
+          if (!this.current) this.#timer = setTimeout(() => (this.current = true), HEALTHY_WATCH_MS);
           if (this.lastError || !this.confirmed) this.#confirm();
         } else if (event.type === 'error') {
           if (event.failure.httpStatus !== 429) throw event.failure;
@@ -236,11 +293,13 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
         } else if (!unheard) this.#moveTo(event.resourceVersion, Infinity);
       }
     } catch (error) {
+      if (openedAt !== undefined) this.#fallBehind();
       // A dropped connection is not reported unless the next one fails too.
       if (openedAt === undefined || toProblem(error).code !== 'unreachable') throw error;
     } finally {
       clearTimeout(unheard);
       if (openedAt !== undefined) {
+        this.#expectWatch();
         this.#keepPlace(retryAfterMs + PLACE_KEPT_MS);
         if (performance.now() - openedAt > HEALTHY_WATCH_MS) this.#backoff.reset();
       }
@@ -250,11 +309,13 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
 
   async #read(signal: AbortSignal): Promise<void> {
     const items = new Map<string, T>();
-    const version = await this.#fetch(signal, items);
+    [this.#readAt, this.#reading] = [performance.now(), true];
+    const version = await this.#fetch(signal, items).finally(() => (this.#reading = false));
     signal.throwIfAborted();
     this.#moveTo(version, PLACE_KEPT_MS);
     this.items = items;
-    this.synced = true;
+    this.synced = this.current = true;
+    this.#expectWatch();
     this.#confirm();
   }
 

@@ -7,6 +7,8 @@ export interface ViewOptions {
   query: Query;
   /** How often to read where watching is forbidden. */
   pollMs: number;
+  /** Connections are routed by it. So after any gap it is read again, where a watch would only resume. */
+  mustBeCurrent?: boolean;
   /** Never called before `open` has returned. */
   onChange: () => void;
 }
@@ -18,8 +20,12 @@ export interface View {
   readonly synced: boolean;
   /** Why `items` may be out of date. */
   readonly lastError: LastError | undefined;
-  /** Has the watch opened anew. One that knows it is failing keeps its back-off, unless told otherwise. */
-  refresh(evenIfFailing?: boolean): void;
+  /** Whether nothing is known to have kept a change from `items`. */
+  readonly current: boolean;
+  /** Asks again, since a watch can die unnoticed. */
+  refresh(): void;
+  /** Is not current until it has been read at `time` or later, on the clock of `performance.now()`. */
+  readSince(time: number): void;
   /** A paused view keeps its items, and causes no requests. */
   setPaused(paused: boolean): void;
   close(): void;
@@ -47,12 +53,19 @@ export class FilteredView implements View {
   /** Lets an informer for this view's own query go on from here. */
   get seed(): InformerOptions['seed'] {
     if (!this.synced) return undefined;
-    return { items: this.items, place: this.source ? this.source.place : this.#pausedAt };
+    return { items: this.items, place: this.source ? this.source.place : this.#pausedAt, current: this.current };
   }
 
-  refresh(evenIfFailing = false): void {
-    if (evenIfFailing) this.source?.restart();
-    else this.source?.refresh();
+  get current(): boolean {
+    return this.source?.current ?? false;
+  }
+
+  refresh(): void {
+    this.source?.refresh();
+  }
+
+  readSince(time: number): void {
+    this.source?.readSince(time);
   }
 
   setPaused(paused: boolean): void {

@@ -12,6 +12,7 @@ function mayMove(view: FilteredView, target: Informer): boolean {
   const { source } = view;
   if (!source || source.refused) return true;
   if (!target.synced) return false;
+  if (view.options.mustBeCurrent && source.current && !target.current) return false;
   return !source.synced || source.lastError !== undefined || isDeepStrictEqual(view.select(target), view.items);
 }
 
@@ -93,6 +94,7 @@ class WatchStore {
   #serve(view: FilteredView, source: Informer | undefined): void {
     if (view.state !== 'active') return;
     view.source = source;
+    if (view.options.mustBeCurrent && source?.synced && !source.current) source.readSince(-Infinity);
     view.update();
   }
 
@@ -105,6 +107,7 @@ class WatchStore {
         reduce: (object) => summarize(query.kind, object),
         seed: key === view.key ? view.seed : undefined,
         pollMs: view.options.pollMs,
+        mustBeCurrent: () => [...this.#views].some((each) => each.source === informer && each.options.mustBeCurrent),
         onChange: (changed) => {
           for (const each of this.#views) if (each.source === informer) each.update(changed);
           if (changed === undefined || this.#moving) this.#schedule();

@@ -43,13 +43,14 @@ test('a name in use rides out the loss of its only pod', async () => {
   expect((await waiting).app.pod).toBe('web-1');
 });
 
-test('at the limit of forwards an idle one makes room, and one in use does not', async () => {
+test('only idle forwards are limited, and the oldest goes', async () => {
   const { open, nameOf } = await setUpProxy({ forwards: 1 });
-  const { proxied, socks } = await open();
-  await proxied('http://web.shop/');
+  const { socks } = await open();
+  const [web, db] = [await socks('web.shop', PORT.echo), await socks('db.shop', PORT.echo)];
+  web.resume().end();
   await expect.poll(() => nameOf('web.shop')).toMatchObject({ inUse: true, connections: 0 });
-  await socks('db.shop', PORT.echo);
-  expect(await proxied('http://web.shop/')).toMatchObject({ status: 503, text: expect.stringContaining('limit') });
+  db.resume().end();
+  await expect.poll(() => [nameOf('web.shop')?.inUse, nameOf('db.shop')?.inUse]).toEqual([false, true]);
 });
 
 test('a user who may not list services still reaches them by name', async () => {

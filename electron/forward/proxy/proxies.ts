@@ -3,14 +3,11 @@ import type { ProxySpec, ProxyState } from '../../../shared/proxy';
 import { Emitter, type Unsubscribe } from '../../base/emitter';
 import { Failure } from '../../base/failure';
 import type { Clusters } from '../../cluster/clusters';
-import type { CertificateProvider } from '../../pki/provider';
-import { Forwards } from '../forwards';
 import { SAME_OR_ANY, type PortChooser } from '../local/port-choice';
 import { LIMITS, type Limits } from './limits';
 import { NamespaceProxy } from './proxy';
 
 export interface ProxiesOptions {
-  certificates: CertificateProvider;
   limits?: Partial<Limits>;
   ports?: PortChooser;
 }
@@ -30,17 +27,14 @@ export class Proxies {
   readonly #changed = new Emitter();
   readonly onChange = this.#changed.on;
   readonly #proxies = new Map<string, NamespaceProxy>();
-  /** It is given no relay options, so nothing that a client asks for can create a relay. */
-  readonly #forwards: Forwards;
   readonly #limits: Limits;
   readonly #ports: PortChooser;
   readonly #unsubscribe: Unsubscribe;
 
   constructor(
     private readonly clusters: Clusters,
-    { certificates, limits, ports = SAME_OR_ANY }: ProxiesOptions,
+    { limits, ports = SAME_OR_ANY }: ProxiesOptions = {},
   ) {
-    this.#forwards = new Forwards(clusters, { certificates });
     this.#ports = ports;
     this.#limits = { ...LIMITS, ...limits };
     this.#unsubscribe = clusters.onChange(() => {
@@ -56,10 +50,7 @@ export class Proxies {
     if (running) return running.reopen(spec);
     const cluster = this.clusters.get(spec.context);
     const changed = (): void => this.#changed.emit();
-    this.#proxies.set(
-      spec.context,
-      new NamespaceProxy(spec, cluster, this.#forwards, this.#limits, this.#ports, changed),
-    );
+    this.#proxies.set(spec.context, new NamespaceProxy(spec, cluster, this.#limits, this.#ports, changed));
     changed();
   }
 
@@ -80,6 +71,5 @@ export class Proxies {
   async close(): Promise<void> {
     this.#unsubscribe();
     await Promise.all([...this.#proxies.keys()].map((context) => this.stop(context)));
-    await this.#forwards.close();
   }
 }

@@ -4,7 +4,6 @@ import type { Problem } from '../../../shared/problem';
 import type { ProxyName, ProxySpec, ProxyState, ProxyStatus } from '../../../shared/proxy';
 import { toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
-import type { Forwards } from '../forwards';
 import { tcp } from '../local/listeners';
 import { listenFor, type ChosenListening, type PortChooser } from '../local/port-choice';
 import { Directory } from './directory';
@@ -20,7 +19,7 @@ const REPORT_MS = 100;
 export class NamespaceProxy implements Backend {
   state: ProxyState;
   directory: Directory;
-  readonly forwards: OnDemand;
+  forwards: OnDemand;
   readonly #server: ProxyServer;
   #listening: ChosenListening | undefined;
   #binding: Promise<void>;
@@ -31,14 +30,12 @@ export class NamespaceProxy implements Backend {
   constructor(
     private spec: ProxySpec,
     cluster: Cluster,
-    engine: Forwards,
     readonly limits: Limits,
     private readonly ports: PortChooser,
     private readonly onChange: () => void,
   ) {
     this.state = { id: spec.context, spec, status: { phase: 'starting' }, names: [] };
-    this.forwards = new OnDemand(engine, spec.context, limits);
-    this.forwards.onChange(() => this.#reportSoon());
+    this.forwards = this.#openForwards(cluster);
     this.directory = this.#openDirectory(cluster);
     this.#server = new ProxyServer(this);
     this.#applyNamespaces();
@@ -57,7 +54,8 @@ export class NamespaceProxy implements Backend {
   follow(cluster: Cluster): void {
     if (cluster === this.directory.cluster) return;
     this.directory.close();
-    this.forwards.setNamespaces([]);
+    this.forwards.close();
+    this.forwards = this.#openForwards(cluster);
     this.directory = this.#openDirectory(cluster);
     this.#applyNamespaces();
   }
@@ -71,6 +69,12 @@ export class NamespaceProxy implements Backend {
     this.forwards.close();
     this.directory.close();
     await this.#binding;
+  }
+
+  #openForwards(cluster: Cluster): OnDemand {
+    const forwards = new OnDemand(cluster, this.limits);
+    forwards.onChange(() => this.#reportSoon());
+    return forwards;
   }
 
   #openDirectory(cluster: Cluster): Directory {
@@ -110,8 +114,9 @@ export class NamespaceProxy implements Backend {
   #names(): ProxyName[] {
     const before = new Map(this.state.names.map((name) => [name.id, name]));
     return this.directory.entries
-      .map(({ id, namespace, ports }) => {
-        const name = { id, namespace, ports, ...this.forwards.usage(id) };
+      .map((entry) => {
+        const { id, namespace, ports } = entry;
+        const name = { id, namespace, ports, ...this.forwards.usage(entry) };
         const known = before.get(id);
         return known && isDeepStrictEqual(known, name) ? known : name;
       })

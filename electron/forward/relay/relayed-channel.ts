@@ -1,5 +1,5 @@
 import type { Problem } from '../../../shared/problem';
-import { explainEnd } from '../local/explain-end';
+import { explainEnd } from '../session/explain-end';
 import type { Channel, ChannelEnd, ChannelHandler, ChannelWriter } from '../session/channel';
 import type { Session } from '../session/session';
 import { frame, frameHeader, FrameReader, FrameType, preamble, RELAY_PORT } from './wire';
@@ -68,8 +68,8 @@ export class RelayedChannel implements ChannelWriter {
     this.#channel.write(preamble(token, to.protocol, to.host, to.port));
   }
 
-  get othersWait(): boolean {
-    return this.#channel.othersWait;
+  get shared(): boolean {
+    return this.#channel.shared;
   }
 
   write(bytes: Buffer): boolean {
@@ -92,6 +92,10 @@ export class RelayedChannel implements ChannelWriter {
   reset(): void {
     this.#done = true;
     this.#channel.reset();
+  }
+
+  resetWhenQuiet(cause: Problem, quietMs: number): void {
+    this.#channel.resetWhenQuiet(cause, quietMs);
   }
 
   #receive(type: number, payload: Buffer): void {

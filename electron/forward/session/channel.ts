@@ -1,6 +1,7 @@
 import type { Problem } from '../../../shared/problem';
 import { dataHeader, ResetStatus, rstStream } from '../spdy/frames';
 import type { StreamPair } from './frame-workers';
+import { HalfClose, RUNTIME_GRACE_MS } from './half-close';
 
 export type ChannelEnd =
   | { kind: 'closed' }
@@ -8,11 +9,13 @@ export type ChannelEnd =
   | { kind: 'error'; text: string }
   /** containerd 1.6 tells of the app's reset by resetting the error stream, with no words. */
   | { kind: 'reset' }
+  /** The runtime ended it a second after the client's half-close, when the reply had not begun or not finished. */
+  | { kind: 'cut'; midReply: boolean }
   | { kind: 'lost'; cause: Problem }
   | { kind: 'unanswered' }
   /** The runtime's worker for it is stuck on another connection's bytes. */
   | { kind: 'blocked' }
-  /** Its reader held up the session's other connections for too long. */
+  /** Its reader took nothing for too long, and held up the session's other connections. */
   | { kind: 'stalled' }
   /** It failed at a relay, or beyond it. */
   | { kind: 'relayed'; problem: Problem };
@@ -26,17 +29,22 @@ export interface ChannelHandler {
 }
 
 /** What a connection needs of its channel, which may go on through a relay. */
-export type ChannelWriter = Pick<Channel, 'write' | 'end' | 'reset' | 'setStalled' | 'othersWait'>;
+export type ChannelWriter = Pick<Channel, 'write' | 'end' | 'reset' | 'resetWhenQuiet' | 'setStalled' | 'shared'>;
 
 /** What a channel needs of its session. */
 export interface ChannelHost {
   readonly roundTripMs: number;
+  /** Whether bytes that were sent earlier may still be on their way. */
+  readonly behindUpload: boolean;
+  /** Whether a slow reader keeps it from being read. */
+  readonly recentlyPaused: boolean;
   send(frame: Buffer): void;
+  ping(answered: () => void): void;
   /** Returns whether there is room for more. If not, the channel's handler hears `drain` later. */
   upload(channel: Channel, header: Buffer, payload: Buffer): boolean;
   setStalled(channel: Channel, stalled: boolean): void;
-  /** Whether another channel has asked for something and heard nothing since. */
-  othersWait(channel: Channel): boolean;
+  hasOthers(channel: Channel): boolean;
+  halfClosed(channel: Channel): void;
   movesBulk(channel: Channel): void;
   /** `unread` says that bytes of ours may lie at the runtime with nobody to read them. */
   remove(channel: Channel, unread: boolean): void;
@@ -46,8 +54,6 @@ const MAX_FRAME_BYTES = 32 * 1024;
 const MAX_ERROR_BYTES = 8 * 1024;
 /** The error stream ends right behind the data stream. This only covers a peer that leaves it open. */
 const ERROR_STREAM_WAIT_MS = 1000;
-/** Once one direction ends, containerd gives the other this long. */
-const RUNTIME_GRACE_MS = 1000;
 /** A channel that moves this much within the window is a bulk transfer. */
 const BULK_BYTES = 128 * 1024;
 export const BULK_WINDOW_MS = 2000;
@@ -72,6 +78,9 @@ export class Channel {
   #runtimeReset = false;
   #errorText = Buffer.alloc(0);
   #errorStreamTimer: NodeJS.Timeout | undefined;
+  #halfClose: HalfClose | undefined;
+  #wasCut = false;
+  #quietCheck: NodeJS.Timeout | undefined;
   #done = false;
 
   constructor(
@@ -90,8 +99,9 @@ export class Channel {
     return this.#awaitsReply || !this.answered;
   }
 
-  get othersWait(): boolean {
-    return this.host.othersWait(this);
+  /** Whether pausing its session would hold up another connection. */
+  get shared(): boolean {
+    return this.host.hasOthers(this);
   }
 
   /** Returns false when the writer should wait for `drain`. */
@@ -114,9 +124,20 @@ export class Channel {
     if (this.#sentFin || this.#done) return;
     this.#sentFin = true;
     this.host.send(dataHeader(this.pair.dataId, 0, true));
+    if (this.#dataEnded) return;
+    const { host } = this;
+    host.halfClosed(this);
+    // A client that said nothing and heard nothing has only looked whether the port is open.
+    const repliedAt = (): number | undefined => (this.#awaitsReply ? undefined : this.lastHeardAt);
+    // A pause would hold back the answer that tells when the upload has arrived.
+    const behindUpload = host.behindUpload && !host.recentlyPaused;
+    this.#halfClose = new HalfClose({ ping: (answered) => host.ping(answered), repliedAt }, behindUpload);
   }
 
-  /** Says that the reader is behind. The protocol has no flow control, so that stops the whole session. */
+  /**
+   * Says that the reader is behind, and again at each progress that it makes. The protocol has no flow control, so that
+   * stops the whole session.
+   */
   setStalled(stalled: boolean): void {
     if (!this.#done) this.host.setStalled(this, stalled);
   }
@@ -128,6 +149,16 @@ export class Channel {
     this.host.send(rstStream(this.pair.errorId, ResetStatus.cancel));
     // With no error text to come, bytes that got no reply may have met a refused port.
     this.#finish(end, this.#awaitsReply && performance.now() - this.lastSentAt < this.#inFlightMs);
+  }
+
+  /** For a pod that is gone. The runtime would wait minutes for its socket, but what is on its way still comes. */
+  resetWhenQuiet(cause: Problem, quietMs: number): void {
+    if (this.#done) return;
+    const limit = quietMs + 2 * this.host.roundTripMs;
+    this.#quietCheck ??= setInterval(() => {
+      const quiet = !this.host.recentlyPaused && performance.now() - this.lastHeardAt >= limit;
+      if (quiet && !this.#dataEnded) this.reset({ kind: 'lost', cause });
+    }, limit);
   }
 
   receive(streamId: number, piece: Buffer, fin: boolean): void {
@@ -148,7 +179,7 @@ export class Channel {
   streamEnded(streamId: number, byReset: boolean): void {
     if (this.#done) return;
     if (streamId === this.pair.errorId) this.#errorEnded = true;
-    else this.#dataEnded = true;
+    else if (!this.#dataEnded) [this.#dataEnded, this.#wasCut] = [true, this.#halfClose?.cuts ?? false];
     // No more can pile up for its reader, and the error stream must be read in time.
     if (this.#dataEnded) this.host.setStalled(this, false);
     // A reset in place of a reply is a refusal.
@@ -179,6 +210,7 @@ export class Channel {
     if (failed)
       this.#finish({ kind: 'error', text: this.#errorText.toString() }, !this.#runtimeReset && this.lastSentAt > 0);
     else if (this.#runtimeReset) this.#finish({ kind: 'reset' }, false);
+    else if (this.#wasCut) this.#finish({ kind: 'cut', midReply: !this.#awaitsReply }, false);
     else this.#finish({ kind: 'closed' }, crossedItsFin);
   }
 
@@ -186,6 +218,8 @@ export class Channel {
     if (this.#done) return;
     this.#done = true;
     clearTimeout(this.#errorStreamTimer);
+    clearInterval(this.#quietCheck);
+    this.#halfClose?.close();
     this.host.remove(this, unread);
     if (end) this.handler.ended(end);
   }

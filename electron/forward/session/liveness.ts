@@ -8,6 +8,8 @@ export interface LivenessHost {
   mayBeBlocked(): boolean;
   /** `health` has changed. `timedOut` says that silence did it, and not a probe or an answer. */
   changed(timedOut: boolean): void;
+  /** Whether another session to the same pod answers. */
+  othersAnswer(): boolean;
   dead(): void;
 }
 
@@ -25,6 +27,9 @@ export class Liveness {
   #deadline: NodeJS.Timeout | undefined;
   #suspended = false;
   #ping = { id: -1, sentAt: 0, uploaded: 0 };
+  /** By rising ping id. */
+  readonly #awaited: { id: number; answered: () => void }[] = [];
+  #uploadMoved = false;
   #uploaded = 0;
   #confirmed = 0;
 
@@ -53,19 +58,26 @@ export class Liveness {
     this.#uploaded += bytes;
   }
 
+  /** Bytes that had to wait have left, so the far end still reads. */
+  uploadMoved(): void {
+    this.#uploadMoved = true;
+  }
+
   /** An upload has failed. Silence is no longer put down to it, since enough of its bytes stop the session for good. */
   uploadFailed(): void {
     this.#confirmed = this.#uploaded;
     this.ping();
   }
 
-  ping(): void {
+  ping(answered?: () => void): void {
     this.#ping = { id: (this.#ping.id + 2) % 2 ** 31, sentAt: performance.now(), uploaded: this.#uploaded };
+    if (answered) this.#awaited.push({ id: this.#ping.id, answered });
     this.host.sendPing(this.#ping.id);
     this.expectAnswer();
   }
 
   pong(id: number): void {
+    while (this.#awaited[0] && this.#awaited[0].id <= id) this.#awaited.shift()?.answered();
     if (id !== this.#ping.id) return;
     const sample = performance.now() - this.#ping.sentAt;
     // One late answer, as after a pause, must not make the session slow to judge for long.
@@ -89,8 +101,7 @@ export class Liveness {
       // A single ping can be lost to a blocked worker.
       this.ping();
       this.#wait(this.patienceMs - doubtMs, () => {
-        const limit = this.behindUpload ? timing.deadBehindUploadMs : Math.max(timing.deadMs, 20 * this.roundTripMs);
-        this.#wait(limit - this.patienceMs, () => this.host.dead());
+        this.#awaitDeath();
         this.#become('silent', true);
       });
       this.#become('doubtful', true);
@@ -115,6 +126,17 @@ export class Liveness {
     clearInterval(this.#beat);
     clearTimeout(this.#deadline);
     this.#deadline = undefined;
+  }
+
+  /** An app may take minutes to read what the buffers on the way hold, and until then it can answer no ping. */
+  #awaitDeath(): void {
+    const { timing, host } = this;
+    const limit = this.behindUpload ? timing.deadBehindUploadMs : Math.max(timing.deadMs, 20 * this.roundTripMs);
+    this.#uploadMoved = false;
+    this.#wait(limit - this.patienceMs, () => {
+      if (this.behindUpload && (this.#uploadMoved || host.othersAnswer())) this.#awaitDeath();
+      else host.dead();
+    });
   }
 
   #wait(ms: number, then: () => void): void {

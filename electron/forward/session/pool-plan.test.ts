@@ -1,18 +1,32 @@
 import fc from 'fast-check';
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { HARD_LIMIT, planPool, SOFT_LIMIT, type Demand, type DialState, type SessionState } from './pool-plan';
+import {
+  BURST_LIMIT,
+  HELD_LIMIT,
+  planPool,
+  SESSION_LIMIT,
+  type Arrival,
+  type Demand,
+  type DialState,
+  type SessionState,
+} from './pool-plan';
 
 const session = (state: Partial<SessionState> = {}): SessionState => ({
   health: 'good',
   standing: 'sound',
   capacity: 'free',
   load: 0,
+  occupants: state.load ?? 0,
+  held: false,
+  latest: false,
+  expired: false,
   ...state,
 });
 const works = ({ health, standing, capacity }: SessionState) =>
   health === 'good' && standing !== 'spent' && capacity !== 'none';
 const isPristine = (each: SessionState) => works(each) && each.standing === 'sound' && each.capacity === 'free';
+const isSpare = (each: SessionState) => isPristine(each) && each.occupants === 0;
 
 /** A pool in a world that does whatever the events say. It checks the promises at every plan. */
 class Model {
@@ -21,12 +35,19 @@ class Model {
   dial: DialState = 'ready';
   dials = 0;
   waiting = 0;
+  arrival: Arrival = 'alone';
   mostSessions = 0;
+  everHeld = false;
+
+  get #isFull() {
+    return this.sessions.filter(({ held }) => !held).length >= SESSION_LIMIT || this.sessions.length === HELD_LIMIT;
+  }
 
   settle() {
     for (let plan = this.#plan(); ; plan = this.#plan()) {
       if (plan.carrier) {
-        plan.carrier.load++;
+        plan.carrier.occupants = ++plan.carrier.load;
+        for (const each of this.sessions) each.latest = each === plan.carrier;
         this.waiting--;
         continue;
       }
@@ -37,21 +58,32 @@ class Model {
       break;
     }
     if (this.waiting > 0) {
-      const couldCarry = (each: SessionState) =>
-        works(each) && (each.capacity !== 'transfer' || this.dial !== 'prompt');
+      const beatsWaiting = (each: SessionState) =>
+        each.capacity !== 'transfer' && (this.arrival === 'burst' || each.occupants === 0);
+      const couldCarry = (each: SessionState) => works(each) && (this.dial !== 'prompt' || beatsWaiting(each));
       assert(!this.sessions.some(couldCarry), 'A connection waits while a session could carry it.');
-      assert(this.dial !== 'ready' || this.sessions.length === HARD_LIMIT, 'A connection waits for nothing.');
+      assert(this.dial !== 'ready' || this.#isFull, 'A connection waits for nothing.');
     }
-    assert(this.sessions.length + Math.min(this.dials, 1) <= HARD_LIMIT, 'There are too many sessions.');
+    assert(
+      this.sessions.length + Math.min(this.dials, 1) <= (this.everHeld ? HELD_LIMIT : SESSION_LIMIT),
+      'There are too many sessions.',
+    );
     assert(this.dials <= 2, 'There are too many dials.');
     this.mostSessions = Math.max(this.mostSessions, this.sessions.length);
   }
 
   #plan() {
     const { sessions, demand, dial } = this;
-    const plan = planPool({ sessions, demand, dial, waiting: this.waiting > 0 });
+    const plan = planPool({ sessions, demand, dial, waiting: this.waiting > 0 ? this.arrival : undefined });
     assert(!plan.carrier || works(plan.carrier), 'The carrier cannot carry.');
-    assert(!plan.carrier || isPristine(plan.carrier) || !sessions.some(isPristine), 'A better one is passed over.');
+    const rivals = sessions.filter(plan.carrier?.occupants ? isPristine : isSpare);
+    assert(!plan.carrier || isPristine(plan.carrier) || rivals.length === 0, 'A better one is passed over.');
+    if (plan.carrier?.occupants) {
+      const spareIsNear = sessions.some(isSpare) || dial === 'prompt' || (dial === 'ready' && !this.#isFull);
+      assert(this.arrival === 'burst' || !spareIsNear, 'A lone connection shares a session with no need.');
+      const occupied = sessions.filter(({ occupants }) => occupants > 0).length;
+      assert(!sessions.some(isSpare) || occupied >= BURST_LIMIT, 'An empty session is passed over.');
+    }
     return plan;
   }
 
@@ -62,7 +94,7 @@ class Model {
       closing.every(({ load }) => load === 0),
       'Open connections are cut.',
     );
-    const needed = { none: 0, idle: 1, 'in-use': 2 }[this.demand];
+    const needed = { none: 0, idle: 1, 'in-use': this.sessions.some(({ load }) => load > 0) ? 1 : 2 }[this.demand];
     const after = this.sessions.filter(works).length;
     assert(after >= Math.min(before, needed), 'A working session is given up before its replacement is up.');
   }
@@ -83,7 +115,10 @@ const change =
 const EVENTS: Record<string, Event> = {
   'a client connects': (model) => model.waiting++,
   'a client gives up': (model) => model.waiting > 0 && model.waiting--,
-  'a connection ends': (_, chosen) => chosen && chosen.load > 0 && chosen.load--,
+  'a connection ends': (_, chosen) => chosen && chosen.load > 0 && (chosen.occupants = --chosen.load),
+  'a burst begins': (model) => (model.arrival = 'burst'),
+  'a burst ends': (model) => (model.arrival = 'alone'),
+  'a session goes unused': change({ expired: true }),
   'a dial succeeds': (model) => model.connected(),
   'a dial fails': (model) => model.dials > 0 && (model.dial = --model.dials > 0 ? 'dialing' : 'backing-off'),
   'a dial takes its time': (model) => model.dial === 'prompt' && (model.dial = 'dialing'),
@@ -98,8 +133,10 @@ const EVENTS: Record<string, Event> = {
   'a session answers': change({ health: 'good' }),
   'a transfer starts': change({ capacity: 'transfer' }),
   'a worker is suspected': change({ capacity: 'crowded' }),
-  'a reader stalls': change({ capacity: 'none' }),
-  'a session flows': change({ capacity: 'free' }),
+  'every worker is blocked': change({ capacity: 'none' }),
+  'a reader stalls': (model, chosen) =>
+    chosen?.load && (model.everHeld = true) && Object.assign(chosen, { capacity: 'none', held: true }),
+  'a session flows': change({ capacity: 'free', held: false }),
   'the computer wakes': (model) => model.sessions.forEach((each) => (each.standing = 'retired')),
   'the forward is used': (model) => (model.demand = 'in-use'),
   'the forward idles': (model) => (model.demand = 'idle'),
@@ -113,7 +150,7 @@ const names = fc.oneof(fc.constantFrom(...Object.keys(EVENTS)), { arbitrary: fc.
 test('any history keeps the promises, and a calm after it leaves just the sessions that are wanted', () => {
   let mostSessions = 0;
   fc.assert(
-    fc.property(fc.array(fc.tuple(names, fc.nat(HARD_LIMIT)), { maxLength: 400, size: 'max' }), (events) => {
+    fc.property(fc.array(fc.tuple(names, fc.nat(SESSION_LIMIT)), { maxLength: 400, size: 'max' }), (events) => {
       const model = new Model();
       for (const [name, index] of events) {
         EVENTS[name]?.(model, model.sessions[index % model.sessions.length]);
@@ -123,36 +160,50 @@ test('any history keeps the promises, and a calm after it leaves just the sessio
 
       model.demand = 'idle';
       for (let round = 0; round < 4; round++) {
-        for (const each of model.sessions) Object.assign(each, { load: 0, health: 'good', capacity: 'free' });
+        for (const each of model.sessions) Object.assign(each, session({ standing: each.standing }));
         if (model.dials === 0) model.dial = 'ready';
         model.connected();
         model.settle();
       }
-      expect(model).toMatchObject({ waiting: 0, dials: 0, sessions: [session()] });
+      expect(model).toMatchObject({ waiting: 0, dials: 0, sessions: [{ standing: 'sound' }] });
     }),
     { seed: 10, numRuns: 120 },
   );
-  expect(mostSessions).toBe(HARD_LIMIT);
+  expect(mostSessions).toBeGreaterThan(SESSION_LIMIT);
 });
 
-const plan = (sessions: SessionState[], dial: DialState = 'ready', waiting = true) =>
-  planPool({ sessions, dial, waiting, demand: 'in-use' });
+const plan = (sessions: SessionState[], dial: DialState = 'ready', waiting: Arrival | null = 'alone') =>
+  planPool({ sessions, dial, waiting: waiting ?? undefined, demand: 'in-use' });
 
 test('a full pool of retired sessions still carries a connection, on the least loaded', () => {
-  const sessions = Array.from({ length: HARD_LIMIT }, (_, index) => session({ standing: 'retired', load: 20 - index }));
+  const sessions = Array.from({ length: SESSION_LIMIT }, (_, index) =>
+    session({ standing: 'retired', load: 20 - index }),
+  );
   expect(plan(sessions)).toEqual({ carrier: sessions.at(-1), abandon: [], close: [], dial: undefined });
 });
 
-test('a busy session is shared while a dial waits, and transfers share once each has had its own', () => {
-  const busy = session({ capacity: 'transfer', load: 1 });
-  expect([plan([busy]).carrier, plan([busy], 'prompt').carrier]).toEqual([undefined, undefined]);
-  expect(plan([busy], 'dialing').carrier).toBe(busy);
-  expect(plan(Array(SOFT_LIMIT - 1).fill(busy)).dial).toBe('start');
-  expect(plan(Array(SOFT_LIMIT).fill(busy))).toMatchObject({ carrier: busy, dial: undefined });
+test('a lone connection waits for a prompt dial, and shares only once that takes its time', () => {
+  const occupied = session({ load: 1 });
+  expect([plan([occupied]), plan([occupied], 'prompt')].map(({ carrier }) => carrier)).toEqual([undefined, undefined]);
+  expect([plan([occupied], 'dialing').carrier, plan([occupied], 'backing-off').carrier]).toEqual([occupied, occupied]);
+});
+
+test('a burst waits for no dial, keeps together, and leaves the last sessions to others', () => {
+  const [older, latest, spare] = [session({ load: 1 }), session({ load: 5, latest: true }), session()];
+  expect(plan([older, latest], 'prompt', 'burst').carrier).toBe(latest);
+  expect(plan([older, latest, spare], 'ready', 'burst').carrier).toBe(spare);
+  const many = [...Array(BURST_LIMIT - 1).fill(older), latest, spare];
+  expect(plan(many, 'ready', 'burst').carrier).toBe(latest);
+  expect(plan(many, 'ready', 'alone').carrier).toBe(spare);
+});
+
+test('sessions that slow readers hold leave room for more, up to a limit', () => {
+  const held = session({ load: 1, capacity: 'none', held: true });
+  expect([HELD_LIMIT - 1, HELD_LIMIT].map((count) => plan(Array(count).fill(held)).dial)).toEqual(['start', undefined]);
 });
 
 test('only a connection with no session cuts a back-off short', () => {
-  expect([plan([], 'backing-off'), plan([], 'rested'), plan([], 'rested', false)].map(({ dial }) => dial)).toEqual([
+  expect([plan([], 'backing-off'), plan([], 'rested'), plan([], 'rested', null)].map(({ dial }) => dial)).toEqual([
     undefined,
     'start',
     undefined,

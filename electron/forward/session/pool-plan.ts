@@ -13,6 +13,14 @@ export interface SessionState {
   capacity: Capacity;
   /** Its open connections. */
   load: number;
+  /** Those of them that may last. The runtime ends the others, which their clients have closed, within a second. */
+  occupants: number;
+  /** Whether a slow reader, at either end, has it to itself. */
+  held: boolean;
+  /** Whether it took the pool's last connection. */
+  latest: boolean;
+  /** Whether it has gone unused for so long that a spare would be let go. */
+  expired: boolean;
 }
 
 /** `none` is for a pod that new connections no longer go to. */
@@ -21,12 +29,15 @@ export type Demand = 'none' | 'idle' | 'in-use';
 /** A dial is `prompt` at first, and `overdue` once it may hang. A `rested` back-off may be cut short. */
 export type DialState = 'ready' | 'prompt' | 'dialing' | 'overdue' | 'backing-off' | 'rested';
 
+/** How a connection has come. Only those of a burst share a session by choice. */
+export type Arrival = 'alone' | 'burst';
+
 export interface PoolState<S extends SessionState> {
   /** Oldest first. */
   sessions: readonly S[];
   demand: Demand;
-  /** Whether a connection waits. The sessions' capacities are then those for its port. */
-  waiting: boolean;
+  /** Present while a connection waits. The sessions' capacities are then those for its port. */
+  waiting: Arrival | undefined;
   dial: DialState;
 }
 
@@ -39,48 +50,63 @@ export interface PoolPlan<S extends SessionState> {
   dial: 'start' | 'cancel' | undefined;
 }
 
-/** Up to this many sessions, a transfer gets one to itself. Past it, transfers share. */
-export const SOFT_LIMIT = 4;
-/** With stalled and retired ones. Each costs the API server a connection. */
-export const HARD_LIMIT = 16;
+/** With this many sessions occupied, a burst takes no more. The rest are for the connections that come after it. */
+export const BURST_LIMIT = 8;
+/** Each session costs the API server a connection. */
+export const SESSION_LIMIT = 16;
+/** Sessions that slow readers hold count only towards this, so that those readers cannot lock others out. */
+export const HELD_LIMIT = 64;
 
-/** A forward in use keeps a warm spare. */
-const FREE_SESSIONS_WANTED: Record<Demand, number> = { none: 0, idle: 1, 'in-use': 2 };
+const count = <S>(sessions: readonly S[], counts: (session: S) => boolean): number => sessions.filter(counts).length;
 
 const isUsable = ({ standing, capacity }: SessionState): boolean => standing !== 'spent' && capacity !== 'none';
 const canCarry = (session: SessionState): boolean => session.health === 'good' && isUsable(session);
-
-const drawbacks = ({ standing, capacity }: SessionState): number =>
-  (standing === 'retired' ? 2 : 0) + (capacity === 'free' ? 0 : 1);
-
-/** Free sessions keep their order, so that the oldest fills and the spare stays empty. Others share the load. */
-const byFitness = (a: SessionState, b: SessionState): number =>
-  drawbacks(a) - drawbacks(b) || (drawbacks(a) > 0 ? a.load - b.load : 0);
-
 const isSoundCarrier = (session: SessionState): boolean => session.standing === 'sound' && canCarry(session);
+const isFree = (session: SessionState): boolean => isSoundCarrier(session) && session.capacity === 'free';
+const isOccupied = ({ occupants }: SessionState): boolean => occupants > 0;
+const isSpare = (session: SessionState): boolean => isFree(session) && !isOccupied(session);
 
-const hasRoom = (sound: number, open: number): boolean => sound < SOFT_LIMIT && open < HARD_LIMIT;
+const hasRoom = (sessions: readonly SessionState[]): boolean =>
+  count(sessions, ({ held }) => !held) < SESSION_LIMIT && sessions.length < HELD_LIMIT;
+
+/** A transfer is the worst neighbour: its reader may stall at any moment, and pause the whole session. */
+const drawbacks = ({ standing, capacity }: SessionState): number =>
+  (capacity === 'transfer' ? 4 : 0) + (standing === 'retired' ? 2 : 0) + (capacity === 'crowded' ? 1 : 0);
+
+const byFitness = (a: SessionState, b: SessionState): number =>
+  drawbacks(a) - drawbacks(b) || a.occupants - b.occupants;
 
 /** The plan's `carrier` alone, which is asked for once for each connection. */
-export function chooseCarrier<S extends SessionState>(sessions: readonly S[], dial: DialState): S | undefined {
-  // A transfer's reader may stall at any moment and pause its session, so that one is shared only if no other is near.
-  const isNear =
-    dial === 'prompt' || (dial === 'ready' && hasRoom(sessions.filter(isSoundCarrier).length, sessions.length));
-  let best: S | undefined;
-  for (const session of sessions) {
-    if (!canCarry(session) || (isNear && session.capacity === 'transfer')) continue;
-    if (!best || byFitness(session, best) < 0) best = session;
-  }
-  return best;
+export function chooseCarrier<S extends SessionState>(
+  sessions: readonly S[],
+  dial: DialState,
+  arrival: Arrival,
+): S | undefined {
+  const spare = sessions.find(isSpare);
+  // A burst keeps together, away from the connections that came before it.
+  const ofBurst =
+    arrival === 'burst' ? sessions.find((each) => each.latest && isFree(each) && isOccupied(each)) : undefined;
+  if (ofBurst && (!spare || count(sessions, isOccupied) >= BURST_LIMIT)) return ofBurst;
+  if (spare) return spare;
+  const spareIsNear = dial === 'prompt' || (dial === 'ready' && hasRoom(sessions));
+  const beatsWaiting = (session: S): boolean =>
+    session.capacity !== 'transfer' && (arrival === 'burst' || !isOccupied(session));
+  return sessions.filter((each) => canCarry(each) && (!spareIsNear || beatsWaiting(each))).toSorted(byFitness)[0];
 }
 
-export function planPool<S extends SessionState>({ sessions, demand, waiting, dial }: PoolState<S>): PoolPlan<S> {
-  const sound = sessions.filter(isSoundCarrier);
-  const carrier = waiting ? chooseCarrier(sessions, dial) : undefined;
-  const stuck = waiting && !carrier;
-  const free = sound.filter(({ capacity }) => capacity === 'free');
-  const wanted = Math.max(FREE_SESSIONS_WANTED[demand], waiting ? 1 : 0);
-  const lacking = Math.max(0, wanted - free.length);
+/** A forward in use has a spare ready for the next connection, and a second one ready for when that is taken. */
+function sparesWanted({ sessions, demand, waiting }: PoolState<SessionState>): number {
+  if (demand === 'in-use') return sessions.some(isOccupied) ? 1 : 2;
+  return demand === 'idle' || waiting ? 1 : 0;
+}
+
+export function planPool<S extends SessionState>(state: PoolState<S>): PoolPlan<S> {
+  const { sessions, demand, waiting, dial } = state;
+  const carrier = waiting && chooseCarrier(sessions, dial, waiting);
+  // An idle pool's only connections are background ones, which earn no spare.
+  const spares = sessions.filter(demand === 'idle' && !waiting ? isFree : isSpare);
+  const wanted = sparesWanted(state);
+  const lacking = Math.max(0, wanted - spares.length);
   const abandon = sessions.some(canCarry) ? sessions.filter(({ health }) => health === 'silent') : [];
 
   const empty = sessions.filter((session) => session.load === 0 && session !== carrier);
@@ -89,13 +115,13 @@ export function planPool<S extends SessionState>({ sessions, demand, waiting, di
     .filter((session) => session.standing === 'retired' && isUsable(session) && !abandon.includes(session))
     .toSorted((a, b) => Number(canCarry(b)) - Number(canCarry(a)))
     .slice(0, lacking);
-  const surplus = free.slice(demand === 'in-use' ? SOFT_LIMIT : wanted);
+  const surplus = spares.slice(wanted).filter(({ expired }) => expired || demand !== 'in-use');
   const isNeeded = (session: S): boolean =>
     session.standing === 'sound'
       ? wanted > 0 && !surplus.includes(session) && !abandon.includes(session)
       : standIns.includes(session);
   // At the limit, a session that might yet recover makes room for one that works.
-  const isInTheWay = (session: S): boolean => sessions.length >= HARD_LIMIT && !isUsable(session);
+  const isInTheWay = (session: S): boolean => !isUsable(session) && !hasRoom(sessions);
   const close = empty.filter((session) => !isNeeded(session) || isInTheWay(session));
 
   const mayDial: Record<DialState, boolean> = {
@@ -103,10 +129,10 @@ export function planPool<S extends SessionState>({ sessions, demand, waiting, di
     prompt: false,
     dialing: false,
     // A dial begun while the network was down can hang long after it is back, so a second may overtake it.
-    overdue: sound.length === 0,
+    overdue: !sessions.some(isSoundCarrier),
     'backing-off': false,
-    rested: stuck,
+    rested: waiting !== undefined && !carrier,
   };
-  const start = lacking > 0 && hasRoom(sound.length, sessions.length - close.length) && mayDial[dial];
+  const start = lacking > 0 && mayDial[dial] && hasRoom(sessions.filter((session) => !close.includes(session)));
   return { carrier, abandon, close, dial: start ? 'start' : wanted === 0 && dial !== 'ready' ? 'cancel' : undefined };
 }

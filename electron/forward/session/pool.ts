@@ -2,7 +2,8 @@ import type { Transport } from '../../../shared/forward';
 import type { Problem } from '../../../shared/problem';
 import type { Timing } from './timing';
 import type { Link } from '../transport/link';
-import { chooseCarrier, planPool, type SessionState, type Standing } from './pool-plan';
+import { Arrivals, BURST_SIZE } from './arrivals';
+import { chooseCarrier, planPool, type Arrival, type SessionState, type Standing } from './pool-plan';
 import { Redialer } from './redialer';
 import { LINK_SILENT, Session, type SessionOwner } from './session';
 
@@ -15,12 +16,14 @@ export interface PoolOwner {
   changed(): void;
   /** A link has failed, so what the watches last said may be stale too. */
   linkFailed(): void;
+  /** A session answers again, after trouble that was first noticed at `since`. No connection has been attached yet. */
+  linkRecovered?(since: number): void;
 }
 
 /** A connection that waits for a session. */
 export interface Waiter {
   port: number;
-  /** It is no sign of more connections to come, and so earns no spare session. */
+  /** It is no sign of more connections to come, and so earns no spare session, nor one of its own. */
   background?: boolean;
   attach(session: Session): void;
 }
@@ -32,6 +35,9 @@ const SHORT_LIFE_MS = 2000;
 export class SessionPool implements SessionOwner {
   readonly #sessions = new Set<Session>();
   readonly #redialer: Redialer;
+  readonly #arrivals = new Arrivals();
+  #latest: Session | undefined;
+  #troubledAt: number | undefined;
   #lastError: Problem | undefined;
   #lastUp: Transport | undefined;
   #inUse: NodeJS.Timeout | undefined;
@@ -46,7 +52,7 @@ export class SessionPool implements SessionOwner {
       {
         dial: (signal) => owner.dial(signal),
         connected: (link) => this.#add(link),
-        failed: (problem) => this.#fail(problem),
+        failed: (problem) => this.#fail(problem, !this.answering),
         changed: () => {
           // While a dial hangs, a lost link must not be reported as up.
           const hangs = this.#redialer.state === 'overdue' && this.#sessions.size === 0;
@@ -73,28 +79,48 @@ export class SessionPool implements SessionOwner {
     return this.#sessions.size === 0 && this.#redialer.state === 'ready';
   }
 
-  /** Returns whether it attached the waiter. In a pool that is already in use, that leaves the plan as it was. */
+  get answering(): boolean {
+    return [...this.#sessions].some(({ health, paused }) => health === 'good' && !paused);
+  }
+
+  /** False from the first sign of an outage until the owner has heard of its end. */
+  get untroubled(): boolean {
+    return this.#troubledAt === undefined;
+  }
+
+  /** Call it once for each new connection, whether or not it must wait. */
+  noteArrival(): void {
+    this.#arrivals.note();
+  }
+
+  /** Returns whether it attached the waiter. That is all that a burst needs of the pool for most of its connections. */
   carryAtOnce(waiter: Waiter): boolean {
-    if (!this.#inUse || !this.#carry(waiter)) return false;
+    if (!this.#inUse || !this.#carry(waiter, this.#arrivalOf([waiter]))) return false;
     this.#markInUse();
+    // It may have taken the spare.
+    if (this.#latest?.occupants === 1) this.changed();
     return true;
   }
 
   /** Attaches each waiter that a session can carry, and then opens and closes sessions. */
   reconcile(isWanted: boolean, waiters: readonly Waiter[]): void {
     if (waiters.some(({ background }) => !background)) this.#markInUse();
+    const arrival = this.#arrivalOf(waiters);
     const stuckPorts: number[] = [];
     for (const waiter of waiters) {
-      if (!stuckPorts.includes(waiter.port) && !this.#carry(waiter)) stuckPorts.push(waiter.port);
+      if (!stuckPorts.includes(waiter.port) && !this.#carry(waiter, arrival)) stuckPorts.push(waiter.port);
     }
     this.#hasWaiters = stuckPorts.length > 0;
     const { abandon, close, dial } = planPool({
       sessions: this.#statesFor(stuckPorts[0]),
       demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
-      waiting: this.#hasWaiters,
+      waiting: this.#hasWaiters ? arrival : undefined,
       dial: this.#redialer.state,
     });
-    for (const { session } of abandon) session.abandon();
+    for (const { session } of abandon) {
+      session.demote('retired');
+      session.dropUnanswered();
+    }
     for (const { session } of close) {
       this.#sessions.delete(session);
       session.close();
@@ -102,6 +128,11 @@ export class SessionPool implements SessionOwner {
     if (dial === 'start') this.#redialer.start();
     else if (dial === 'cancel') this.#redialer.cancel();
     if (this.#redialer.state === 'ready' && this.#lastError && this.status.phase === 'up') this.#lastError = undefined;
+  }
+
+  /** Ends the connections that wait on a silent session, which would otherwise reach the pod whenever it recovers. */
+  dropUnanswered(): void {
+    for (const session of this.#sessions) if (session.health === 'silent') session.dropUnanswered();
   }
 
   /** Ends a back-off, as when the credentials have changed. */
@@ -140,16 +171,22 @@ export class SessionPool implements SessionOwner {
     // Once a turn, and never from inside a session's own work.
     this.#review ??= setImmediate(() => {
       this.#review = undefined;
+      const since = this.#troubledAt;
+      if (since !== undefined && this.answering) {
+        this.owner.linkRecovered?.(since);
+        this.#troubledAt = undefined;
+      }
       this.owner.changed();
     });
   }
 
-  drained(): void {
+  freed(): void {
     if (this.#hasWaiters) this.changed();
   }
 
   wentQuiet(quiet: Session): void {
     if (quiet.health === 'silent') return this.owner.linkFailed();
+    this.#troubledAt ??= performance.now();
     // Whatever made one link time out has likely hit the others.
     for (const session of this.#sessions) session.probe();
   }
@@ -159,19 +196,26 @@ export class SessionPool implements SessionOwner {
     for (const other of this.#sessions) other.probe();
     if (session.proven || performance.now() - session.startedAt > SHORT_LIFE_MS) this.#redialer.resetBackoff();
     else this.#redialer.backOff();
-    this.#fail(cause);
+    this.#fail(cause, true);
   }
 
-  #carry(waiter: Waiter): boolean {
-    const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state);
-    if (carrier) waiter.attach(carrier.session);
+  #arrivalOf(waiters: readonly Waiter[]): Arrival {
+    return this.#arrivals.inBurst || waiters.length >= BURST_SIZE || waiters[0]?.background ? 'burst' : 'alone';
+  }
+
+  #carry(waiter: Waiter, arrival: Arrival): boolean {
+    if (!this.untroubled) return false;
+    const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state, arrival);
+    if (carrier) waiter.attach((this.#latest = carrier.session));
     return carrier !== undefined;
   }
 
   #statesFor(port: number | undefined): (SessionState & { session: Session })[] {
+    const expiredIfUsedBy = performance.now() - this.timing.spareMs;
     return [...this.#sessions].map((session) => {
-      const { health, standing, load } = session;
-      return { session, health, standing, load, capacity: session.capacityFor(port) };
+      const { health, standing, load, occupants, held, usedAt } = session;
+      const [latest, expired] = [session === this.#latest, usedAt <= expiredIfUsedBy];
+      return { session, health, standing, load, occupants, held, latest, expired, capacity: session.capacityFor(port) };
     });
   }
 
@@ -184,9 +228,12 @@ export class SessionPool implements SessionOwner {
     this.changed();
   }
 
-  #fail(cause: Problem): void {
+  /** A spare that cannot be dialled, as after a lapsed login, casts no doubt on sessions that work. */
+  #fail(cause: Problem, castsDoubt: boolean): void {
     this.#lastError = cause;
     this.changed();
+    if (!castsDoubt) return;
+    this.#troubledAt ??= performance.now();
     this.owner.linkFailed();
   }
 

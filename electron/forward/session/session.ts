@@ -9,7 +9,6 @@ import { BULK_WINDOW_MS, Channel, type ChannelHandler, type ChannelHost } from '
 import { FrameWorkers } from './frame-workers';
 import { Liveness, type Health } from './liveness';
 import { Openings } from './openings';
-import { PairFrames } from './pair-frames';
 import type { Capacity, Standing } from './pool-plan';
 import { Stalls } from './stalls';
 import { WorkerProbes } from './worker-probes';
@@ -17,8 +16,10 @@ import { WorkerProbes } from './worker-probes';
 export interface SessionOwner {
   /** Its health, load or fitness for new connections has changed. */
   changed(session: Session): void;
-  /** An upload no longer keeps new connections out. That happens thousands of times a second. */
-  drained(): void;
+  /** It may take a waiting connection now. That happens thousands of times a second. */
+  freed(): void;
+  /** Whether one of its sessions is known to reach the pod. */
+  readonly answering: boolean;
   /** It has left a ping or a new stream unanswered. */
   wentQuiet(session: Session): void;
   lost(session: Session, cause: Problem): void;
@@ -40,13 +41,16 @@ const NOTHING = Buffer.alloc(0);
 /** One SPDY session to a pod, carrying many stream pairs. See docs/protocol.md. */
 export class Session implements ChannelHost {
   readonly startedAt = performance.now();
+  /** When its last connection ended. */
+  usedAt = this.startedAt;
   standing: Standing = 'sound';
   /** Whether the runtime has ever accepted a stream on it. */
   proven = false;
   readonly #encoder = new HeaderBlockEncoder();
-  readonly #pairFrames = new PairFrames(this.#encoder);
   readonly #workers = new FrameWorkers();
   readonly #channels = new Set<Channel>();
+  /** The channels that their clients have not closed. */
+  readonly #occupants = new Set<Channel>();
   readonly #byStream = new Map<number, Channel>();
   /** Channels that wait for room to upload. */
   readonly #throttled = new Set<Channel>();
@@ -54,12 +58,13 @@ export class Session implements ChannelHost {
   readonly #liveness: Liveness;
   readonly #stalls: Stalls;
   readonly #probes = new WorkerProbes(this.#workers, {
-    sendProbe: (streamId) => this.link.writeProbe(synStream(streamId, this.#encoder.encode({}), true)),
+    sendProbe: (streamId) => this.link.write(synStream(streamId, this.#encoder.encode({}), true)),
     patienceMs: () => this.#liveness.patienceMs,
     blocked: (worker) => this.#workerBlocked(worker),
     cleared: () => this.owner.changed(this),
   });
   #bulk: { channel: Channel; at: number } | undefined;
+  #requestId = 0;
   #closed = false;
 
   constructor(
@@ -75,7 +80,13 @@ export class Session implements ChannelHost {
     const sendPing = (id: number): void => {
       if (!this.#probes.echo(() => this.#liveness.pong(id))) this.send(ping(id));
     };
-    const host = { sendPing, mayBeBlocked: () => this.#workers.anySuspect, changed, dead };
+    const host = {
+      sendPing,
+      mayBeBlocked: () => this.#workers.anySuspect,
+      othersAnswer: () => owner.answering,
+      changed,
+      dead,
+    };
     this.#liveness = new Liveness(host, timing, link.handshakeMs);
     this.#openings = new Openings(
       {
@@ -125,6 +136,28 @@ export class Session implements ChannelHost {
     return this.#channels.size;
   }
 
+  get occupants(): number {
+    return this.#occupants.size;
+  }
+
+  get behindUpload(): boolean {
+    return this.#liveness.behindUpload;
+  }
+
+  /** While it is, silence says nothing about its health. */
+  get paused(): boolean {
+    return this.#stalls.paused;
+  }
+
+  get recentlyPaused(): boolean {
+    return this.#stalls.recentlyPaused;
+  }
+
+  /** Whether a slow reader, here or in the pod, keeps it from new connections. */
+  get held(): boolean {
+    return this.#throttled.size > 0 || (this.load > 0 && this.recentlyPaused);
+  }
+
   /** For a new connection to `port`, or to any. */
   capacityFor(port: number | undefined): Capacity {
     if (this.#stalls.paused || this.#throttled.size > 0) return 'none';
@@ -135,14 +168,21 @@ export class Session implements ChannelHost {
   /** Opens both streams without waiting for a reply, so that bytes written in this turn leave with them. */
   connect(port: number, handler: ChannelHandler): Channel {
     const pair = this.#workers.take(port);
-    this.link.writeOpening(this.#pairFrames.next(pair));
+    const headers = { port: String(port), requestid: String(this.#requestId++) };
+    this.link.write(synStream(pair.errorId, this.#encoder.encode({ streamtype: 'error', ...headers }), true));
+    this.link.write(synStream(pair.dataId, this.#encoder.encode({ streamtype: 'data', ...headers })));
     const channel = new Channel(pair, handler, this);
     this.#channels.add(channel);
+    this.#occupants.add(channel);
     this.#byStream.set(pair.errorId, channel).set(pair.dataId, channel);
     this.#liveness.expectAnswer();
     this.#openings.add(channel);
     if (this.#workers.outOfIds && this.demote('spent')) this.owner.changed(this);
     return channel;
+  }
+
+  ping(answered: () => void): void {
+    if (!this.#closed) this.#liveness.ping(answered);
   }
 
   probe(): void {
@@ -157,8 +197,7 @@ export class Session implements ChannelHost {
   }
 
   /** Gives up the connections that the runtime has not accepted. Open ones get until the ping deadline. */
-  abandon(): void {
-    this.demote('retired');
+  dropUnanswered(): void {
     // Their openings may still be crawling along behind the upload.
     if (!this.#liveness.behindUpload) this.#openings.dropAll();
   }
@@ -187,8 +226,13 @@ export class Session implements ChannelHost {
     this.#stalls.set(channel, stalled);
   }
 
-  othersWait(channel: Channel): boolean {
-    return [...this.#channels].some((each) => each !== channel && each.waiting);
+  hasOthers(channel: Channel): boolean {
+    return this.#occupants.size > (this.#occupants.has(channel) ? 1 : 0);
+  }
+
+  halfClosed(channel: Channel): void {
+    this.#occupants.delete(channel);
+    this.owner.freed();
   }
 
   movesBulk(channel: Channel): void {
@@ -199,7 +243,8 @@ export class Session implements ChannelHost {
 
   remove(channel: Channel, unread: boolean): void {
     const { pair } = channel;
-    for (const set of [this.#channels, this.#openings, this.#throttled]) set.delete(channel);
+    for (const set of [this.#channels, this.#occupants, this.#openings, this.#throttled]) set.delete(channel);
+    this.usedAt = performance.now();
     this.#byStream.delete(pair.errorId);
     this.#byStream.delete(pair.dataId);
     this.#workers.release(pair);
@@ -264,11 +309,13 @@ export class Session implements ChannelHost {
   }
 
   #drain(): void {
-    if (this.#throttled.size === 0 || this.link.backlog >= MAX_BACKLOG_BYTES) return;
+    if (this.#throttled.size === 0) return;
+    this.#liveness.uploadMoved();
+    if (this.link.backlog >= MAX_BACKLOG_BYTES) return;
     const channels = [...this.#throttled];
     this.#throttled.clear();
     for (const { handler } of channels) handler.drain();
-    this.owner.drained();
+    this.owner.freed();
   }
 
   #lose(cause: Problem): void {

@@ -15,8 +15,6 @@ const storedHeader = (length: number): string =>
 
 /** An empty block is zlib's sync flush. */
 const FLUSH = storedHeader(0);
-/** What follows the last value in a block. */
-export const BLOCK_TRAILER_LENGTH = FLUSH.length;
 
 /**
  * Writes one direction's header blocks, which together form one zlib stream: use them in the order made.

@@ -1,13 +1,13 @@
 import type { DeclaredPort } from '../../../shared/cluster';
-import type { PortSpec } from '../../../shared/forward';
+import type { RemotePort } from '../../../shared/forward';
 import { Failure } from '../../base/failure';
 import type { Endpoint } from '../../cluster/objects/endpoints';
+import type { PodFacts } from '../../cluster/objects/pod-facts';
 import type { ServicePort } from '../../cluster/objects/summary';
-import type { Candidate } from './candidate';
 
 type Protocol = 'TCP' | 'UDP';
 
-const protocolOf = ({ protocol }: PortSpec): Protocol => (protocol === 'udp' ? 'UDP' : 'TCP');
+const protocolOf = ({ protocol }: RemotePort): Protocol => (protocol === 'udp' ? 'UDP' : 'TCP');
 
 function wrongProtocol({ protocol }: DeclaredPort, wanted: number | string, owner: string): Failure {
   const fact = `Port ${wanted} of ${owner} is ${protocol}`;
@@ -43,7 +43,7 @@ export interface ServicePorts {
 }
 
 /** Undefined where the port is to be sought behind the service. */
-function portOnService(spec: PortSpec, { name, ports, open }: ServicePorts): ServicePort | undefined {
+function portOnService(spec: RemotePort, { name, ports, open }: ServicePorts): ServicePort | undefined {
   const { remote, podPortFirst } = spec;
   const found = findPort(ports, remote, protocolOf(spec), `service ${name}`);
   if (found || open || (podPortFirst && typeof remote === 'number')) return found;
@@ -51,7 +51,7 @@ function portOnService(spec: PortSpec, { name, ports, open }: ServicePorts): Ser
 }
 
 /** A number need not be declared, since a pod can listen on any port. */
-function portOnPod(pod: Candidate, wanted: number | string, protocol: Protocol): number {
+function portOnPod(pod: PodFacts, wanted: number | string, protocol: Protocol): number {
   // TCP is what a container's port gets when its protocol is left out, so it says nothing against UDP.
   if (protocol === 'UDP' && typeof wanted === 'number') return wanted;
   const port = findPort(pod.ports, wanted, protocol, `pod ${pod.name}`)?.port ?? wanted;
@@ -65,11 +65,11 @@ export interface ResolvedPort {
   named: number;
 }
 
-export type PortResolver = (pod: Candidate) => ResolvedPort;
+export type PortResolver = (pod: PodFacts) => ResolvedPort;
 export type EndpointPortResolver = (endpoint: Endpoint) => ResolvedPort;
 
 /** Returns how to find the port on a pod. What is wrong with the service's side is thrown at once, pod or no pod. */
-export function portResolver(spec: PortSpec, service?: ServicePorts): PortResolver {
+export function portResolver(spec: RemotePort, service?: ServicePorts): PortResolver {
   const { remote, podPortFirst } = spec;
   const onService = service && portOnService(spec, service);
   return (pod) => {
@@ -83,7 +83,7 @@ export function portResolver(spec: PortSpec, service?: ServicePorts): PortResolv
 }
 
 /** As in kube-proxy, an endpoint's port is the one with the name of the service's, and `targetPort` plays no part. */
-export function endpointPortResolver(spec: PortSpec, service: ServicePorts): EndpointPortResolver {
+export function endpointPortResolver(spec: RemotePort, service: ServicePorts): EndpointPortResolver {
   const { remote, podPortFirst } = spec;
   const onService = portOnService(spec, service);
   return ({ address, ports: all }) => {
@@ -101,12 +101,12 @@ export function endpointPortResolver(spec: PortSpec, service: ServicePorts): End
 }
 
 /** An ExternalName translates no port. One that it declares only gives a number a name. */
-export const portBehindAlias = (spec: PortSpec, alias: ServicePorts): PortSpec => ({
+export const portBehindAlias = (spec: RemotePort, alias: ServicePorts): RemotePort => ({
   ...spec,
   remote: typeof spec.remote === 'number' ? spec.remote : (portOnService(spec, alias)?.port ?? spec.remote),
 });
 
-export function portOnHost(host: string, { remote }: PortSpec): ResolvedPort {
+export function portOnHost(host: string, { remote }: RemotePort): ResolvedPort {
   if (typeof remote === 'number') return { onPod: remote, named: remote };
   throw new Failure('port-not-found', `The ports of ${host} have no names. Give a number in place of ${remote}.`);
 }

@@ -3,6 +3,7 @@ import type { ForwardSpec, Target } from '../../../shared/forward';
 import { Catalog } from '../../cluster/watch/catalog';
 import { setUp, type World } from '../testing/fixture';
 import { TIMING } from '../session/timing';
+import type { PodBackend } from './backend';
 import { Tracker } from './tracker';
 
 function track(
@@ -13,7 +14,7 @@ function track(
   const spec = { context: 'test', namespace: 'default', target, ports: [{ remote: 80, local: 0 }], addresses: [] };
   const tracker = new Tracker(clusters.get('test'), { ...spec, ...more }, TIMING, () => {});
   onTestFinished(() => tracker.close());
-  const pod = () => (tracker.tracking.phase === 'found' ? tracker.tracking.destination.pod : undefined);
+  const pod = () => tracker.routing.destination?.backend as PodBackend | undefined;
   return { tracker, pod };
 }
 
@@ -27,9 +28,10 @@ test('offers the other Ready pods in turn, and moves to one that is preferred', 
   await expect.poll(() => pod()?.name).toBe('web-0');
   const tried = new Set([pod()?.uid ?? '']);
   const other = tracker.alternative(tried);
-  expect(other).toMatchObject({ pod: { name: 'web-1' }, ports: [{ onPod: 80 }] });
-  expect(tracker.alternative(tried.add(other?.pod.uid ?? ''))).toBeUndefined();
-  tracker.prefer(other?.pod.uid ?? '');
+  const otherId = other?.backend.kind === 'pod' ? other.backend.uid : '';
+  expect(other).toMatchObject({ backend: { name: 'web-1' }, ports: [{ onPod: 80 }] });
+  expect(tracker.alternative(tried.add(otherId))).toBeUndefined();
+  tracker.prefer(otherId);
   tracker.prefer(unready.metadata?.uid ?? '');
   expect(pod()?.name).toBe('web-1');
 });
@@ -54,9 +56,11 @@ test('100 targets in one namespace take one list and one watch of each kind', as
   const trackers = names.map((name) => track(world, { kind: 'service', name }));
   await expect.poll(() => trackers.map(({ pod }) => pod()?.name)).toEqual(names);
   await expect.poll(() => watches(world)).toHaveLength(2);
-  for (const { tracker } of trackers) tracker.refresh(true);
+  expect(world.demo.requests).toHaveLength(4);
+  const now = performance.now();
+  for (const { tracker } of trackers) tracker.readSince(now);
   await expect.poll(() => watches(world)).toHaveLength(4);
-  expect(world.demo.requests).toHaveLength(6);
+  expect(world.demo.requests).toHaveLength(8);
 });
 
 test('a target that the catalog shows needs no request, and is followed when the catalog pauses', async () => {
@@ -76,12 +80,12 @@ test('a target that the catalog shows needs no request, and is followed when the
   expect(world.demo.requests).toEqual(watches(world));
 });
 
-test('a host is its own address, takes numbered ports, and costs no request', async () => {
+test('a host is a backend that takes numbered ports, and costs no request', async () => {
   const world = await setUp();
   const target = { kind: 'host', name: 'db.example' } as const;
   const named = track(world, target, { ports: [{ remote: 'sql', local: 0 }] });
-  await expect.poll(track(world, target).pod).toMatchObject({ name: 'db.example', address: 'db.example', ready: true });
-  expect(named.tracker.tracking).toMatchObject({ phase: 'none', reason: { code: 'port-not-found' } });
+  await expect.poll(track(world, target).pod).toMatchObject({ kind: 'host', name: 'db.example' });
+  expect(named.tracker.routing.status).toMatchObject({ phase: 'waiting', reason: { code: 'port-not-found' } });
   expect(world.demo.requests).toEqual([]);
 });
 
@@ -93,10 +97,10 @@ test("through a relay the address is the pod's IP, and each port is found by its
   const udp = { remote: 53, local: 0, protocol: 'udp' } as const;
   const { tracker } = track(world, undefined, { ports: [udp, { remote: 53, local: 0 }] });
   await expect
-    .poll(() => tracker.tracking)
+    .poll(() => tracker.routing)
     .toMatchObject({
-      destination: { pod: { namespace: 'default', address: '10.244.0.2' }, ports: [{ onPod: 1053 }, { onPod: 2053 }] },
+      destination: { backend: { namespace: 'default', ip: '10.244.0.2' }, ports: [{ onPod: 1053 }, { onPod: 2053 }] },
     });
   const wrong = track(world, undefined, { ports: [{ ...udp, remote: 80 }] });
-  await expect.poll(() => wrong.tracker.tracking).toMatchObject({ reason: { code: 'not-udp' } });
+  await expect.poll(() => wrong.tracker.routing.status).toMatchObject({ reason: { code: 'not-udp' } });
 });

@@ -1,6 +1,5 @@
 import type { Cluster } from '../../cluster/cluster';
 import { queryKey, type Query } from '../../cluster/objects/query';
-import type { LastError } from '../../cluster/watch/informer';
 import type { View } from '../../cluster/watch/view';
 import { openView } from '../../cluster/watch/watch-store';
 
@@ -11,7 +10,7 @@ const REFUSALS = [400, 403, 404];
 export class Views {
   readonly #open = new Map<string, View>();
   /** Remembered, so that a query that can be done without is not retried for as long as the forward runs. */
-  readonly #refused = new Map<string, LastError>();
+  readonly #refused = new Set<string>();
   readonly #used = new Set<string>();
   readonly #skipped = new Set<string>();
 
@@ -21,9 +20,9 @@ export class Views {
     private readonly onChange: () => void,
   ) {}
 
-  /** Why what the last round saw may be out of date, for the first view that it asked for and that fails. */
-  get lastError(): LastError | undefined {
-    return [...this.#used].map((key) => this.#open.get(key)?.lastError ?? this.#refused.get(key)).find(Boolean);
+  /** Those that the last round asked for, in its order. */
+  get used(): View[] {
+    return [...this.#used].flatMap((key) => this.#open.get(key) ?? []);
   }
 
   round<T>(look: () => T): T {
@@ -32,7 +31,7 @@ export class Views {
     try {
       return look();
     } finally {
-      for (const key of this.#refused.keys()) if (!this.#skipped.has(key)) this.#refused.delete(key);
+      for (const key of this.#refused) if (!this.#skipped.has(key)) this.#refused.delete(key);
       for (const [key, view] of this.#open) {
         if (this.#used.has(key)) continue;
         view.close();
@@ -44,7 +43,8 @@ export class Views {
   required(query: Query, maxPollMs = Infinity): View {
     const key = queryKey(query);
     const pollMs = Math.min(this.pollMs, maxPollMs);
-    const view = this.#open.get(key) ?? openView(this.cluster, { query, pollMs, onChange: this.onChange });
+    const view =
+      this.#open.get(key) ?? openView(this.cluster, { query, pollMs, mustBeCurrent: true, onChange: this.onChange });
     this.#open.set(key, view);
     this.#used.add(key);
     return view;
@@ -54,16 +54,11 @@ export class Views {
   optional(query: Query, maxPollMs?: number): View | undefined {
     const key = queryKey(query);
     const view = this.#open.get(key);
-    const error = view?.lastError;
-    if (error && REFUSALS.includes(error.problem.httpStatus ?? 0)) this.#refused.set(key, error);
+    if (REFUSALS.includes(view?.lastError?.problem.httpStatus ?? 0)) this.#refused.add(key);
     else if (view?.synced) this.#refused.delete(key);
     if (!this.#refused.has(key)) return this.required(query, maxPollMs);
     this.#skipped.add(key);
     return undefined;
-  }
-
-  refresh(evenIfFailing: boolean): void {
-    for (const view of this.#open.values()) view.refresh(evenIfFailing);
   }
 
   close(): void {

@@ -11,19 +11,14 @@ const LARGE = { size: 128 * 1024, kept: 32, free: new Array<Buffer>() };
 
 const GATHER_BYTES = 8 * 1024;
 
-let heldBytes = 0;
-/** The memory that all writers hold for bytes that no socket has taken yet. */
-export const bytesHeldByWriters = (): number => heldBytes;
+/** Its owner hears of a slow reader's progress only as each write ends. */
+const BLOCKS_PER_WRITE = 4;
 
-function take(sizeClass: typeof SMALL): Buffer {
-  heldBytes += sizeClass.size;
-  return sizeClass.free.pop() ?? Buffer.allocUnsafeSlow(sizeClass.size);
-}
+const take = (sizeClass: typeof SMALL): Buffer => sizeClass.free.pop() ?? Buffer.allocUnsafeSlow(sizeClass.size);
 
-function release(block: Buffer, reusable: boolean): void {
-  heldBytes -= block.length;
+function release(block: Buffer): void {
   const { free, kept } = block.length === SMALL.size ? SMALL : LARGE;
-  if (reusable && free.length < kept) free.push(block);
+  if (free.length < kept) free.push(block);
 }
 
 const unframed: Framer = (block, end) => block.subarray(HEADROOM, end);
@@ -43,10 +38,8 @@ export class BatchWriter {
   backlog = 0;
   readonly #frame: Framer;
   readonly #whenDue: () => void;
-  #blocks: Buffer[] = [];
+  readonly #blocks: Buffer[] = [];
   #end = 0;
-  /** The place in the last block for `insert`. */
-  #mark: number | undefined;
   #busy = false;
   #onFlushed: (() => void) | undefined;
 
@@ -57,7 +50,7 @@ export class BatchWriter {
   ) {
     this.#frame = frame;
     this.#whenDue = manyWriters ? () => this.#gather(0) : this.#flush;
-    socket.once('close', () => this.#blocks.splice(0).forEach((block) => release(block, true)));
+    socket.once('close', () => this.#blocks.splice(0).forEach(release));
   }
 
   /** Copies `bytes`, which the caller may then reuse. */
@@ -70,7 +63,6 @@ export class BatchWriter {
         block = take(!block && bytes.length <= SMALL.size - HEADROOM ? SMALL : LARGE);
         this.#blocks.push(block);
         this.#end = HEADROOM;
-        this.#mark = undefined;
       }
       const length = Math.min(bytes.length - offset, block.length - this.#end);
       block.set(length === bytes.length ? bytes : bytes.subarray(offset, offset + length), this.#end);
@@ -80,23 +72,6 @@ export class BatchWriter {
     if (this.#busy) return;
     this.#busy = true;
     setImmediate(this.#whenDue);
-  }
-
-  /** Writes `bytes` behind all others. Later inserts stay behind them too. */
-  writeMarked(bytes: Buffer): void {
-    this.write(bytes);
-    this.#mark = this.#end;
-  }
-
-  /** Writes `bytes` right behind the last that were inserted or marked, if their block still waits and has room. */
-  insert(bytes: Buffer): void {
-    const block = this.#blocks[this.#blocks.length - 1];
-    const mark = this.#mark;
-    if (!block || mark === undefined || this.#end + bytes.length > block.length) return this.writeMarked(bytes);
-    block.copyWithin(mark + bytes.length, mark, this.#end).set(bytes, mark);
-    this.#mark = mark + bytes.length;
-    this.#end += bytes.length;
-    this.backlog += bytes.length;
   }
 
   /** Calls back once the system has taken every byte, or the socket has failed. */
@@ -113,28 +88,26 @@ export class BatchWriter {
 
   readonly #flush = (): void => {
     const { socket } = this;
-    const blocks = this.#blocks;
-    const length = this.backlog;
-    if (blocks.length === 0 || !socket.writable) {
+    if (this.#blocks.length === 0 || !socket.writable) {
       this.#busy = false;
       this.#onFlushed?.();
       this.#onFlushed = undefined;
       return;
     }
-    this.#blocks = [];
+    const blocks = this.#blocks.splice(0, BLOCKS_PER_WRITE);
+    const lastEnd = this.#blocks.length === 0 ? this.#end : LARGE.size;
+    const endOf = (block: Buffer): number => (block === blocks.at(-1) ? lastEnd : block.length);
+    const length = blocks.reduce((sum, block) => sum + endOf(block) - HEADROOM, 0);
     const written = (error?: Error | null): void => {
       // After a failure the system may still be reading from a block.
-      for (const block of blocks) release(block, !error);
+      if (!error) blocks.forEach(release);
       this.backlog -= length;
       this.#flush();
       this.onDrain();
     };
-    const last = blocks.length - 1;
-    if (last > 0) socket.cork();
-    blocks.forEach((block, index) => {
-      if (index < last) socket.write(this.#frame(block, block.length));
-      else socket.write(this.#frame(block, this.#end), written);
-    });
-    if (last > 0) socket.uncork();
+    socket.cork();
+    for (const block of blocks)
+      socket.write(this.#frame(block, endOf(block)), block === blocks.at(-1) ? written : undefined);
+    socket.uncork();
   };
 }

@@ -8,7 +8,6 @@ import { kubeconfigOf, loadClusters, serve, tempDir, write } from '../../cluster
 import { SessionPool, type Waiter } from '../session/pool';
 import { Session } from '../session/session';
 import { TIMING } from '../session/timing';
-import { FrameParser } from '../spdy/parser';
 import { spdyDialer, webSocketDialer } from './dialers';
 
 const POD = { namespace: 'default', name: 'web' };
@@ -67,7 +66,7 @@ test.each([spdyDialer, webSocketDialer])(
     const causes = new Set<string>();
     await fc.assert(
       fc.asyncProperty(junk, fc.boolean(), async (bytes, wrapped) => {
-        const owner = { changed: () => {}, drained: () => {}, wentQuiet: () => {}, lost: () => {} };
+        const owner = { changed: () => {}, freed: () => {}, answering: false, wentQuiet: () => {}, lost: () => {} };
         const session = new Session(await dialer(cluster)(POD, signal), owner, TIMING);
         session.start();
         const end = new Promise((ended) => session.connect(80, { data: () => {}, drain: () => {}, ended }));
@@ -98,7 +97,7 @@ test('a connection that waits behind an upload gets the session once that has dr
   onTestFinished(() => pool.close());
   const connect = () =>
     new Promise<Session>((resolve) => {
-      waiters.push({ port: 80, attach: (session) => (waiters.pop(), resolve(session)) });
+      waiters.push({ port: 80, background: true, attach: (session) => (waiters.pop(), resolve(session)) });
       owner.changed();
     });
 
@@ -111,38 +110,4 @@ test('a connection that waits behind an upload gets the session once that has dr
   expect(waiters).toHaveLength(1);
   peer.sockets[0]?.resume();
   expect(await waiting).toBe(session);
-});
-
-test('openings go ahead of the first bytes that leave with them, and none overtakes a probe', async () => {
-  const { peer, cluster } = await startPeer();
-  const owner = { changed() {}, drained() {}, wentQuiet() {}, lost() {} };
-  const session = new Session(await spdyDialer(cluster)(POD, signal), owner, { ...TIMING, doubtMs: 3_600_000 });
-  onTestFinished(() => session.close());
-  const seen: string[] = [];
-  const opened: number[] = [];
-  const parser = new FrameParser({
-    data: (_, piece) => seen.push(String(piece)),
-    control(frame) {
-      seen.push(frame.type);
-      if (frame.type === 'synStream') opened.push(frame.streamId);
-    },
-  });
-  peer.sockets[0]?.on('data', (bytes) => parser.push(bytes));
-  const ask = (text: string) => {
-    const channel = session.connect(80, { data() {}, drain() {}, ended() {} });
-    channel.write(Buffer.from(text));
-    return channel;
-  };
-
-  ask('a');
-  // Its bytes may lie unread, so one probe goes to its worker, and one to another.
-  ask('b').reset();
-  ask('c');
-  ask('d');
-
-  const twoPairs = Array<string>(4).fill('synStream');
-  await expect
-    .poll(() => seen)
-    .toEqual([...twoPairs, 'a', 'b', 'rstStream', 'rstStream', 'synStream', 'synStream', ...twoPairs, 'c', 'd']);
-  expect(opened).toEqual(opened.toSorted((a, b) => a - b));
 });

@@ -86,19 +86,6 @@ export class Link {
     this.#writer.write(bytes);
   }
 
-  /**
-   * A frame worker stops at a connection's first bytes until the pod has accepted it. So openings go ahead of the other
-   * frames that leave with them, and the runtime can connect to the pod for all of them at once.
-   */
-  writeOpening(frames: Buffer): void {
-    this.#writer.insert(frames);
-  }
-
-  /** A probe overtakes nothing, and no opening overtakes it: stream ids must rise. */
-  writeProbe(frame: Buffer): void {
-    this.#writer.writeMarked(frame);
-  }
-
   setPaused(paused: boolean): void {
     if (paused) this.upgraded.socket.pause();
     else this.upgraded.socket.resume();

@@ -67,7 +67,7 @@ export function createEngines({ launchMode, userData, environmentReady }: Launch
   const ports = new RememberedPorts(settings, clusters);
   const forwards = new Forwards(clusters, { certificates, ports, relayOptions: relays.optionsFor });
   relays.onChange(() => forwards.relayOptionsChanged());
-  const proxies = new Proxies(clusters, { certificates, ports });
+  const proxies = new Proxies(clusters, { ports });
   const catalog = new Catalog(clusters);
   const added = new AddedCertificates(certificates, settings, (endpoint) =>
     findForwardAddress(forwards.states(), endpoint),

@@ -10,10 +10,10 @@ import { launchModeOf } from '../launch/launch';
 import { startSavedAtLaunch } from './start-saved';
 
 async function begin() {
-  const { forwards, clusters, certificates } = await setUp();
+  const { forwards, clusters } = await setUp();
   const settings = new SettingsStore(path.join(await tempDir(), 'settings.json'));
   await settings.load();
-  const saved = new SavedForwards(settings, forwards, new Proxies(clusters, { certificates }));
+  const saved = new SavedForwards(settings, forwards, new Proxies(clusters));
   onTestFinished(async () => {
     saved.close();
     await settings.flush();

@@ -3,7 +3,7 @@ import type { Problem } from '../../../../shared/problem';
 import { unlessAborted } from '../../../base/abort';
 import { toProblem } from '../../../base/failure';
 import type { Cluster } from '../../../cluster/cluster';
-import { PodPorts } from '../../../forward/pod-ports';
+import { Dialer, type DialTarget } from '../../../forward/dial/dialer';
 import type { PodAddress } from '../../../forward/transport/link';
 import { presentedBy, suggestsPostgres, type Chain } from '../../added/served-chain';
 
@@ -32,12 +32,14 @@ async function visit(
   signal: AbortSignal,
 ): Promise<Map<string, Answer>> {
   signal.throwIfAborted();
-  const ports = new PodPorts(cluster, pod);
+  const dialer = new Dialer(cluster);
+  const ports = asks.map(({ port }) => port);
+  const target: DialTarget = { namespace: pod.namespace, target: { kind: 'pod', name: pod.name }, listed: true, ports };
   const onPod = pLimit(PORTS_AT_ONCE);
   async function answer({ port, portName, serverName }: Ask): Promise<Answer> {
     const server = {
       label: `${pod.name}:${port}`,
-      open: () => ports.open(port),
+      open: () => dialer.dial(target, port),
       serverName,
       likelyPostgres: suggestsPostgres(port) || suggestsPostgres(portName),
       patienceMs: PATIENCE_MS,
@@ -53,7 +55,7 @@ async function visit(
     const answers = [...distinct].map(async ([key, ask]) => [key, await onPod(() => answer(ask))] as const);
     return new Map(await unlessAborted(Promise.all(answers), signal));
   } finally {
-    ports.close();
+    dialer.close();
   }
 }
 

@@ -72,7 +72,7 @@ export async function setUpProxy(limits: Partial<Limits> = {}) {
   putService('db', { clusterIP: 'None' });
   putService('web', { clusterIP: '10.96.0.21' }, 'vault');
 
-  const proxies = new Proxies(world.clusters, { certificates: world.certificates, limits });
+  const proxies = new Proxies(world.clusters, { limits });
   onTestFinished(() => proxies.close());
   const state = () => proxies.states()[0];
   const nameOf = (id: string) => state()?.names.find((name) => name.id === id);

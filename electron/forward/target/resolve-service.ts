@@ -1,22 +1,23 @@
 import { isIP } from 'node:net';
-import type { PortSpec } from '../../../shared/forward';
+import type { RemotePort } from '../../../shared/forward';
 import { Failure } from '../../base/failure';
 import type { Endpoint } from '../../cluster/objects/endpoints';
 import type { PodFacts } from '../../cluster/objects/pod-facts';
 import { objectKey, type Summary } from '../../cluster/objects/summary';
-import { endpointLead, readEndpoints, shortlist } from './endpoint-lead';
+import { resolveEndpoint, readEndpoints, shortlist } from './resolve-endpoint';
 import {
-  barred,
-  deadEnd,
-  hostLead,
+  forbidden,
+  noBackends,
+  ofHost,
   mayReachHosts,
   noPod,
   PENDING,
   podsIn,
-  podsLead,
-  type Lead,
+  ofPods,
+  type Resolution,
   type Search,
-} from './lead';
+  selectsByRole,
+} from './resolution';
 import { endpointPortResolver, portBehindAlias, portResolver, type ServicePorts } from './ports';
 import { answersTo, parseServiceName } from './service-name';
 
@@ -29,7 +30,7 @@ const CLUSTER_ZONES = ['', 'cluster.local'];
 export interface Hop {
   service: Summary;
   /** What is asked of this service. */
-  ports: PortSpec[];
+  ports: RemotePort[];
   /** Narrows a headless service to one pod. */
   hostname?: string;
   /** The services that led here, as `namespace/name`. */
@@ -44,35 +45,36 @@ const portsOf = ({ name, servicePorts = [] }: Summary, open: boolean): ServicePo
 
 const onward = ({ service, trail }: Hop): string[] => [...trail, objectKey(service)];
 
-function throughSelector({ spec, views }: Search, { service, ports, hostname, trail }: Hop): Lead {
+function throughSelector({ views }: Search, { service, ports, hostname }: Hop): Resolution {
   const { name, namespace, selector, headless = false } = service;
   const view = views.required({ kind: 'pod', namespace, labelSelector: selector });
-  // The target itself keeps kubectl's rule, that the port must be declared.
-  const resolvers = ports.map((port) => portResolver(port, portsOf(service, headless && trail.length > 0)));
+  // A headless service is only a name for its pods, and works on any port.
+  const resolvers = ports.map((port) => portResolver(port, portsOf(service, headless)));
   if (!view.synced) return PENDING;
   const isWanted = (pod: PodFacts): boolean =>
     !hostname || answersTo(hostname, pod.subdomain === name ? pod.hostname : undefined, pod.ips);
   const ifEmpty = `the service ${name} has no ${hostname ? `pod with the hostname ${hostname}` : 'pods'}`;
-  return podsLead(spec, podsIn(view).filter(isWanted), resolvers, ifEmpty);
+  return { ...ofPods(podsIn(view).filter(isWanted), resolvers, ifEmpty), byRole: selectsByRole(selector) };
 }
 
-function throughExternalName(search: Search, hop: Hop, host: string): Lead {
+function throughExternalName(search: Search, hop: Hop, host: string): Resolution {
   const { spec, views } = search;
   const label = `service ${hop.service.name}`;
   const ports = hop.ports.map((port) => portBehindAlias(port, portsOf(hop.service, true)));
-  const asHost = (): Lead => hostLead(spec, host, ports, `The ${label} leads to ${host}, which is outside the cluster`);
+  const asHost = (): Resolution =>
+    ofHost(spec, host, ports, `The ${label} leads to ${host}, which is outside the cluster`);
   const named = parseServiceName(host);
   if (!named) return asHost();
 
   const { name, namespace, hostname, zone } = named;
-  const refusal = barred(spec, namespace, label);
-  if (refusal) return deadEnd(refusal);
+  const refusal = forbidden(spec, namespace, label);
+  if (refusal) return noBackends(refusal);
   const query = { kind: 'service', namespace, name } as const;
   const isClusterName = CLUSTER_ZONES.includes(zone);
   // A relay can ask the cluster's DNS, which takes no permission.
   const view = isClusterName && !mayReachHosts(spec) ? views.required(query) : views.optional(query);
   if (!view) {
-    return hostLead(
+    return ofHost(
       spec,
       host,
       ports,
@@ -82,7 +84,7 @@ function throughExternalName(search: Search, hop: Hop, host: string): Lead {
   if (!view.synced) return PENDING;
   const [service] = view.items.values();
   if (service && (!hostname || service.headless))
-    return serviceLead(search, { service, ports, hostname, trail: onward(hop) });
+    return resolveService(search, { service, ports, hostname, trail: onward(hop) });
   if (!service && !isClusterName) return asHost();
   const missing = `there is no ${service ? 'headless ' : ''}service ${name} in namespace ${namespace}`;
   throw new Failure('not-found', `The ${label} leads to ${host}, but ${missing}. Check its externalName.`);
@@ -101,44 +103,45 @@ function serviceAt(
   return [...(view?.items.values() ?? [])].find(({ clusterIPs }) => clusterIPs?.includes(ip));
 }
 
-function throughEndpoints(search: Search, hop: Hop): Lead {
+function throughEndpoints(search: Search, hop: Hop): Resolution {
   const { service, ports, hostname } = hop;
   const listed = readEndpoints(search.views, service);
   const resolvers = ports.map((port) => endpointPortResolver(port, portsOf(service, service.headless === true)));
   if (!listed) return PENDING;
   const endpoints = listed.filter((each) => !hostname || answersTo(hostname, each.hostname, [each.address]));
 
-  const leads = shortlist(search, endpoints, resolvers).map((endpoint): Lead => {
+  const resolutions = shortlist(search, endpoints, resolvers).map((endpoint): Resolution => {
     const next = serviceAt(search, service, endpoint);
     if (next === 'pending') return PENDING;
-    if (!next) return endpointLead(search, service, endpoint, resolvers);
+    if (!next) return resolveEndpoint(search, service, endpoint, resolvers);
     const here = resolvers.map((resolve) => resolve(endpoint));
-    const asked = ports.map(({ local, protocol, remote }, index) => ({
-      local,
+    const asked = ports.map(({ protocol, remote }, index) => ({
       protocol,
       remote: here[index]?.onPod ?? remote,
     }));
-    const { backends, otherwise } = serviceLead(search, { service: next, ports: asked, trail: onward(hop) });
+    const { candidates, ifNone } = resolveService(search, { service: next, ports: asked, trail: onward(hop) });
     return {
-      backends: backends.map(({ pod, ports: there }) => ({
-        pod,
+      candidates: candidates.map(({ backend, ports: there }) => ({
+        backend,
         ports: () => there().map(({ onPod, named }, index) => ({ onPod, named: here[index]?.named ?? named })),
       })),
-      otherwise,
+      ifNone,
     };
   });
-  if (leads.length === 0) {
+  if (resolutions.length === 0) {
     const lack = `no ${endpoints.length > 0 ? 'ready ' : ''}${hostname ? `endpoint with the hostname ${hostname}` : 'endpoints'}`;
-    return deadEnd(noPod(`the service ${service.name} has no selector and ${lack}`));
+    return noBackends(noPod(`the service ${service.name} has no selector and ${lack}`));
   }
   return {
-    backends: leads.flatMap(({ backends }) => backends),
-    otherwise: leads.every(({ otherwise }) => otherwise) ? leads[0]?.otherwise : undefined,
+    candidates: resolutions.flatMap(({ candidates }) => candidates),
+    ifNone: resolutions.every(({ ifNone }) => ifNone) ? resolutions[0]?.ifNone : undefined,
+    // Someone keeps these endpoints by hand, as Patroni does for its primary.
+    byRole: true,
   };
 }
 
 /** Where a service leads: by its ExternalName, its selector or its endpoints. */
-export function serviceLead(search: Search, hop: Hop): Lead {
+export function resolveService(search: Search, hop: Hop): Resolution {
   const { service, trail } = hop;
   const loops = trail.includes(objectKey(service));
   if (loops || trail.length >= MAX_HOPS) {

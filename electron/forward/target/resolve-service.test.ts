@@ -1,14 +1,16 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import type { ForwardSpec } from '../../../shared/forward';
 import { endpointsManifest, sliceManifest, type EndpointOptions } from '../../demo/objects/endpoint-manifests';
 import { TIMING } from '../session/timing';
 import { setUp } from '../testing/fixture';
+import type { TargetSpec } from './resolution';
 import { Tracker } from './tracker';
 
 const OUTSIDE = '192.0.2.7';
 
-const found = (pod: object, port: object = {}) => ({ destination: { pod, ports: [port] } });
-const reason = (code: string, words = '') => ({ reason: { code, message: expect.stringContaining(words) } });
+const found = (backend: object, port: object = {}) => ({ destination: { backend, ports: [port] } });
+const reason = (code: string, words = '') => ({
+  status: { reason: { code, message: expect.stringContaining(words) } },
+});
 
 /** The service `db` has no selector, and its port 5432 is 6432 on its endpoints. */
 async function setUpServices() {
@@ -29,20 +31,20 @@ async function setUpServices() {
     const { metadata, status } = await world.addPod(name, more);
     return { ip: status?.podIP ?? '', pod: { name, namespace: metadata?.namespace, uid: metadata?.uid } };
   }
-  function track(name = 'db', remote: number | string = 5432, more: Partial<ForwardSpec> = {}) {
+  function track(name = 'db', remote: number | string = 5432, more: Partial<TargetSpec> = {}) {
     const target = { kind: 'service', name } as const;
-    const spec = { context: 'test', namespace: 'default', target, ports: [{ remote, local: 0 }], addresses: [] };
+    const spec = { namespace: 'default', target, ports: [{ remote }] };
     const said: string[] = [];
     const tracker: Tracker = new Tracker(
       world.clusters.get('test'),
       { ...spec, ...more },
       { ...TIMING, pollMs: 50 },
       () => {
-        if ('reason' in tracker.tracking) said.push(tracker.tracking.reason.message);
+        if (tracker.routing.status) said.push(tracker.routing.status.reason.message);
       },
     );
     onTestFinished(() => tracker.close());
-    return { tracker, said, tracking: () => tracker.tracking };
+    return { tracker, said, routing: () => tracker.routing };
   }
   const urls = (part: string) => world.demo.requests.map(({ url }) => url).filter((url) => url.includes(part));
   putService('db', { ports: [{ name: 'sql', port: 5432, targetPort: 1 }] });
@@ -56,40 +58,40 @@ describe('a service with no selector', () => {
     const set = (...all: object[]) =>
       store.put({ ...slice, endpoints: slice.endpoints?.map((each, index) => ({ ...each, conditions: all[index] })) });
     const draining = { ready: false, serving: true, terminating: true };
-    const { tracking } = track();
+    const { routing } = track();
     set({}, { ready: false });
-    await expect.poll(tracking).toMatchObject(found({ name: 'a' }, { onPod: 6432, named: 5432 }));
+    await expect.poll(routing).toMatchObject(found({ name: 'a' }, { onPod: 6432, named: 5432 }));
     set(draining, { ready: true });
-    await expect.poll(tracking).toMatchObject(found({ name: 'b' }));
+    await expect.poll(routing).toMatchObject(found({ name: 'b' }));
     set(draining, { ready: false });
-    await expect.poll(tracking).toMatchObject(found({ name: 'a', terminating: true }));
+    await expect.poll(routing).toMatchObject(found({ name: 'a', terminating: true }));
     set({ ...draining, serving: false }, { ready: false });
-    await expect.poll(tracking).toMatchObject(reason('no-pod', 'no ready endpoints'));
+    await expect.poll(routing).toMatchObject(reason('no-pod', 'no ready endpoints'));
     store.put({ ...slice, endpoints: null, ports: null });
-    await expect.poll(tracking).toMatchObject(reason('no-pod', 'no selector and no endpoints'));
+    await expect.poll(routing).toMatchObject(reason('no-pod', 'no selector and no endpoints'));
   });
 
   test('does not take a new pod for the one of that name that the endpoints mean', async () => {
     const { addPod, track, point } = await setUpServices();
     point(await addPod('db-0'));
-    const { tracking } = track();
-    await expect.poll(tracking).toMatchObject(found({ name: 'db-0' }));
+    const { routing } = track();
+    await expect.poll(routing).toMatchObject(found({ name: 'db-0' }));
     const again = await addPod('db-0');
-    await expect.poll(tracking).toMatchObject(reason('no-pod', 'db-0 that is gone'));
+    await expect.poll(routing).toMatchObject(reason('no-pod', 'db-0 that is gone'));
     point(again);
-    await expect.poll(tracking).toMatchObject(found({ uid: again.pod.uid }));
+    await expect.poll(routing).toMatchObject(found({ uid: again.pod.uid }));
   });
 
   test('reads three pods of many, and stays with the one in use', async () => {
     const { addPod, track, point, urls } = await setUpServices();
     const all = await Promise.all(Array.from({ length: 20 }, (_, index) => addPod(`db-${index}`)));
     point(...all.slice(7, 8));
-    const { tracker, tracking } = track();
-    await expect.poll(tracking).toMatchObject(found({ name: 'db-7' }));
+    const { tracker, routing } = track();
+    await expect.poll(routing).toMatchObject(found({ name: 'db-7' }));
     point(...all);
     await expect.poll(() => urls('pods?fieldSelector=metadata.name')).toHaveLength(3);
     expect(tracker.alternative(new Set([all[7]?.pod.uid ?? '']))).toBeDefined();
-    await expect.poll(tracking).toMatchObject(found({ name: 'db-7' }));
+    await expect.poll(routing).toMatchObject(found({ name: 'db-7' }));
     expect(urls('/pods?').filter((url) => !url.includes('fieldSelector'))).toEqual([]);
   });
 
@@ -106,20 +108,20 @@ describe('a service with no selector', () => {
       });
     onNode('agent', 9100);
     point({ ip });
-    const { tracking } = track();
-    await expect.poll(tracking).toMatchObject(found({ name: 'far', namespace: 'other' }));
+    const { routing } = track();
+    await expect.poll(routing).toMatchObject(found({ name: 'far', namespace: 'other' }));
     point({ ip: OUTSIDE });
-    await expect.poll(tracking).toMatchObject(reason('outside-cluster', OUTSIDE));
+    await expect.poll(routing).toMatchObject(reason('outside-cluster', OUTSIDE));
     onNode('pooler', 6432);
-    await expect.poll(tracking).toMatchObject(found({ name: 'pooler' }));
+    await expect.poll(routing).toMatchObject(found({ name: 'pooler' }));
   });
 
   test('gives a relay an address outside, and reads no pod for it', async () => {
     const { track, point, urls } = await setUpServices();
     point({ ip: OUTSIDE });
     await expect
-      .poll(track('db', 'sql', { relay: true }).tracking)
-      .toMatchObject(found({ address: OUTSIDE }, { onPod: 6432, named: 5432 }));
+      .poll(track('db', 'sql', { relay: true }).routing)
+      .toMatchObject(found({ kind: 'host', name: OUTSIDE }, { onPod: 6432, named: 5432 }));
     expect(urls('/pods')).toEqual([]);
   });
 
@@ -131,32 +133,32 @@ describe('a service with no selector', () => {
     ];
     putService('db', { ports: both(53, 53) });
     store.put(sliceManifest({ ...options([{ ip: OUTSIDE }]), ports: both(1053, 2053) }));
-    const { tracking } = track('db', 53, { ports: [{ remote: 53, local: 0, protocol: 'udp' }] });
-    await expect.poll(tracking).toMatchObject(found({ address: OUTSIDE }, { onPod: 2053, named: 53 }));
+    const { routing } = track('db', 53, { ports: [{ remote: 53, protocol: 'udp' }] });
+    await expect.poll(routing).toMatchObject(found({ kind: 'host', name: OUTSIDE }, { onPod: 2053, named: 53 }));
   });
 
   test.each([{ name: '..' }, { name: 'a', namespace: '..' }])('goes by the IP where a targetRef is %j', async (pod) => {
     const { addPod, track, point } = await setUpServices();
     point({ ip: (await addPod('a')).ip, pod });
-    await expect.poll(track().tracking).toMatchObject(found({ name: 'a', namespace: 'default' }));
+    await expect.poll(track().routing).toMatchObject(found({ name: 'a', namespace: 'default' }));
   });
 
   test('says when the endpoints name the port otherwise', async () => {
     const { addPod, track, store, options } = await setUpServices();
     store.put(sliceManifest({ ...options([await addPod('a')]), ports: [{ port: 5432 }] }));
-    await expect.poll(track().tracking).toMatchObject(reason('port-not-found', 'no port named sql'));
+    await expect.poll(track().routing).toMatchObject(reason('port-not-found', 'no port named sql'));
   });
 
   test('with neither permission names the slices, and goes on when Endpoints are granted', async () => {
     const { addPod, track, store, options, demo } = await setUpServices();
     store.put(endpointsManifest(options([{ ...(await addPod('a')), ready: false }, await addPod('b')])));
     demo.rules.deny = ['endpointslices', 'endpoints'].map((resource) => ({ verb: '*', resource }));
-    const { tracking, said } = track();
-    await expect.poll(tracking).toMatchObject(reason('forbidden'));
+    const { routing, said } = track();
+    await expect.poll(routing).toMatchObject(reason('forbidden'));
     // The command line ends with the first reason.
     expect(said[0]).toContain('on endpointslices');
     demo.rules.deny.pop();
-    await expect.poll(tracking).toMatchObject(found({ name: 'b' }));
+    await expect.poll(routing).toMatchObject(found({ name: 'b' }));
   });
 });
 
@@ -168,7 +170,7 @@ describe('an ExternalName', () => {
     alias('first', 'Second.default.SVC.', [{ name: 'tls', port: 443, targetPort: 1 }]);
     alias('second', 'site.shop.svc.corp.example');
     await expect
-      .poll(track('first', 'tls').tracking)
+      .poll(track('first', 'tls').routing)
       .toMatchObject(found({ name: 'far', namespace: 'shop' }, { onPod: 80, named: 443 }));
   });
 
@@ -177,8 +179,8 @@ describe('an ExternalName', () => {
     putService('db', { clusterIP: 'None' });
     point({ ...(await addPod('a')), hostname: 'one' }, { ...(await addPod('b')), hostname: 'two' });
     alias('second', 'two.db.default.svc');
-    await expect.poll(track('second', 9000).tracking).toMatchObject(found({ name: 'b' }, { onPod: 9000 }));
-    await expect.poll(track('second', 'sql').tracking).toMatchObject(found({ name: 'b' }, { onPod: 6432 }));
+    await expect.poll(track('second', 9000).routing).toMatchObject(found({ name: 'b' }, { onPod: 9000 }));
+    await expect.poll(track('second', 'sql').routing).toMatchObject(found({ name: 'b' }, { onPod: 6432 }));
   });
 
   test.each([
@@ -193,15 +195,15 @@ describe('an ExternalName', () => {
     for (let hop = 0; hop < 9; hop++) alias(`hop-${hop}`, `hop-${hop + 1}.default.svc`);
     alias('back', 'alias.default.svc');
     alias('alias', host);
-    await expect.poll(track('alias').tracking).toMatchObject(reason(code, words));
+    await expect.poll(track('alias').routing).toMatchObject(reason(code, words));
   });
 
   test('gives a relay its host', async () => {
     const { alias, track } = await setUpServices();
     alias('alias', 'db.example.', [{ name: 'sql', port: 5432 }]);
     await expect
-      .poll(track('alias', 'sql', { relay: true }).tracking)
-      .toMatchObject(found({ address: 'db.example' }, { onPod: 5432 }));
+      .poll(track('alias', 'sql', { relay: true }).routing)
+      .toMatchObject(found({ kind: 'host', name: 'db.example' }, { onPod: 5432 }));
   });
 });
 
@@ -211,16 +213,16 @@ test('withinNamespaces keeps every way out of a namespace shut, and reads nothin
   const shut = { withinNamespaces: ['default'] };
   alias('alias', 'db.secret.svc');
   alias('host', 'db.example');
-  await expect.poll(track('alias', 80, shut).tracking).toMatchObject(reason('not-allowed', 'namespace secret'));
-  await expect.poll(track('host', 80, { ...shut, relay: true }).tracking).toMatchObject(reason('not-allowed'));
-  await expect.poll(track('db', 80, { ...shut, namespace: 'secret' }).tracking).toMatchObject(reason('not-allowed'));
+  await expect.poll(track('alias', 80, shut).routing).toMatchObject(reason('not-allowed', 'namespace secret'));
+  await expect.poll(track('host', 80, { ...shut, relay: true }).routing).toMatchObject(reason('not-allowed'));
+  await expect.poll(track('db', 80, { ...shut, namespace: 'secret' }).routing).toMatchObject(reason('not-allowed'));
   point(far);
-  const { tracking } = track('db', 5432, shut);
-  await expect.poll(tracking).toMatchObject(reason('not-allowed', 'namespace secret'));
+  const { routing } = track('db', 5432, shut);
+  await expect.poll(routing).toMatchObject(reason('not-allowed', 'namespace secret'));
   point({ ip: far.ip });
-  await expect.poll(tracking).toMatchObject(reason('outside-cluster'));
+  await expect.poll(routing).toMatchObject(reason('outside-cluster'));
   expect(urls('/')).toEqual(urls('/namespaces/default/'));
   await expect
-    .poll(track('db', 5432, { withinNamespaces: ['default', 'secret'] }).tracking)
+    .poll(track('db', 5432, { withinNamespaces: ['default', 'secret'] }).routing)
     .toMatchObject(found({ name: 'far' }));
 });

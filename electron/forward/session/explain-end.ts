@@ -1,6 +1,6 @@
 import type { Problem } from '../../../shared/problem';
 import { oneLine, sentence } from '../../base/text';
-import type { ChannelEnd } from '../session/channel';
+import type { ChannelEnd } from './channel';
 
 /** In the words of containerd, CRI-O, cri-dockerd and the kubelet. */
 const POD_GONE =
@@ -41,6 +41,11 @@ export function explainEnd(end: ChannelEnd, port: number, pod: string): Problem 
       return explainText(end.text, port, pod);
     case 'reset':
       return appReset(port, pod);
+    case 'cut':
+      return {
+        code: 'half-close',
+        message: `A client of ${port} in ${pod} closed its sending side, and the container runtime ended the connection 1 s later, ${end.midReply ? 'in mid-reply' : 'before any reply'}. A forward through a relay waits for the whole reply.`,
+      };
     case 'lost':
       return end.cause;
     case 'relayed':

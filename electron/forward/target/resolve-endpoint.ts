@@ -3,19 +3,18 @@ import { distinctEndpoints, SERVICE_NAME_LABEL, type Endpoint } from '../../clus
 import type { PodFacts } from '../../cluster/objects/pod-facts';
 import type { Query } from '../../cluster/objects/query';
 import type { Summary } from '../../cluster/objects/summary';
-import { hostCandidate, type Candidate } from './candidate';
+import type { Backend } from './backend';
 import {
-  barred,
-  deadEnd,
+  forbidden,
+  noBackends,
   mayReachHosts,
   noPod,
   outOfReach,
   PENDING,
-  podCandidate,
   podsIn,
-  type Lead,
+  type Resolution,
   type Search,
-} from './lead';
+} from './resolution';
 import type { EndpointPortResolver } from './ports';
 import type { Views } from './views';
 
@@ -35,11 +34,10 @@ export function readEndpoints(views: Views, { namespace, name }: Summary): Endpo
   return distinctEndpoints([...view.items.values()].flatMap(({ endpoints }) => endpoints ?? []));
 }
 
-const isAt = ({ pod, address }: Endpoint, candidate: Candidate | undefined): boolean =>
-  candidate !== undefined &&
-  (pod
-    ? pod.name === candidate.name && pod.namespace === candidate.namespace
-    : [candidate.address, ...candidate.ips].includes(address));
+function isAt({ pod, address }: Endpoint, backend: Backend | undefined): boolean {
+  if (backend?.kind !== 'pod') return !pod && address === backend?.name;
+  return pod ? pod.name === backend.name && pod.namespace === backend.namespace : backend.ips.includes(address);
+}
 
 function hasPorts(endpoint: Endpoint, resolvers: EndpointPortResolver[]): boolean {
   try {
@@ -86,41 +84,37 @@ function podWithAddress(
   return undefined;
 }
 
-/** Where one serving endpoint of a service leads. */
-export function endpointLead(
+/** Where one serving endpoint of a service resolutions. */
+export function resolveEndpoint(
   search: Search,
   service: Summary,
   endpoint: Endpoint,
   resolvers: EndpointPortResolver[],
-): Lead {
+): Resolution {
   const { spec, views } = search;
   const { pod: ref, address } = endpoint;
   const label = `service ${service.name}`;
-  // Whoever writes the endpoints decides who serves, whatever the pod's own probe says.
-  const leadTo = (pod: Candidate): Lead => ({
-    backends: [
-      {
-        pod: { ...pod, ready: true, terminating: pod.terminating || endpoint.terminating },
-        ports: () => resolvers.map((resolve) => resolve(endpoint)),
-      },
-    ],
-    otherwise: noPod(`${pod.name} is ${endpoint.terminating ? 'Terminating' : pod.status}`),
+  const { terminating } = endpoint;
+  const leadTo = (backend: Backend): Resolution => ({
+    candidates: [{ backend, ports: () => resolvers.map((resolve) => resolve(endpoint)) }],
+    ifNone: noPod(`the ${label} has no ready endpoints`),
   });
+  // Whoever writes the endpoints decides who serves, whatever the pod's own probe says.
+  const leadToPod = (pod: PodFacts): Resolution =>
+    leadTo({ kind: 'pod', ...pod, ready: true, terminating: terminating || pod.terminating });
 
   if (ref) {
-    const refusal = barred(spec, ref.namespace, label);
-    if (refusal) return deadEnd(refusal);
+    const refusal = forbidden(spec, ref.namespace, label);
+    if (refusal) return noBackends(refusal);
     const view = views.required({ kind: 'pod', namespace: ref.namespace, name: ref.name });
     if (!view.synced) return PENDING;
     // A primary that was recreated under its old name comes back as a replica.
     const pod = podsIn(view).find(({ uid, ips }) => !ref.uid || uid === ref.uid || ips.includes(address));
-    return pod
-      ? leadTo(podCandidate(spec, pod))
-      : deadEnd(noPod(`the endpoints of ${label} name a pod ${ref.name} that is gone`));
+    return pod ? leadToPod(pod) : noBackends(noPod(`the endpoints of ${label} name a pod ${ref.name} that is gone`));
   }
-  if (mayReachHosts(spec)) return leadTo(hostCandidate(address, spec.namespace));
+  if (mayReachHosts(spec)) return leadTo({ kind: 'host', name: address, terminating });
   const pod = podWithAddress(search, endpoint, service.namespace);
   if (pod === 'pending') return PENDING;
-  if (pod) return leadTo(podCandidate(spec, pod));
-  return deadEnd(outOfReach(spec, `The ${label} leads to ${address}, and no pod was found with that address`));
+  if (pod) return leadToPod(pod);
+  return noBackends(outOfReach(spec, `The ${label} leads to ${address}, and no pod was found with that address`));
 }

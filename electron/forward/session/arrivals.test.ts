@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { Arrivals } from './arrivals';
+
+/** A `b` for each arrival that continues a burst, and a dot for each that does not. */
+function bursts(...gaps: number[]) {
+  const arrivals = new Arrivals();
+  let now = 0;
+  return [0, ...gaps].map((gap) => (arrivals.note((now += gap)), arrivals.inBurst ? 'b' : '.')).join('');
+}
+
+test.each([
+  ['six at once', [0, 1, 0, 0, 1], '...bbb'],
+  ['a pool that fills over a slow link', [300, 280, 350, 310], '...bb'],
+  ['a download half a second after a pool', [5, 5, 5, 5, 500], '...bb.'],
+  ['a stream, and then a download, after a pool', [5, 5, 5, 5, 1000, 500], '...bb..'],
+  ['a pool that hesitates once', [5, 5, 5, 200, 5, 5], '...b.bb'],
+  ['a user who opens one now and then', [5000, 9000, 3000, 4000, 10], '......'],
+])('%s', (_, gaps, expected) => {
+  expect(bursts(...gaps)).toBe(expected);
+});
