@@ -159,7 +159,7 @@ test('any history keeps the promises, and a calm after it leaves just the sessio
       mostSessions = Math.max(mostSessions, model.mostSessions);
 
       model.demand = 'idle';
-      for (let round = 0; round < 4; round++) {
+      for (let round = 0; round < 4 + events.length; round++) {
         for (const each of model.sessions) Object.assign(each, session({ standing: each.standing }));
         if (model.dials === 0) model.dial = 'ready';
         model.connected();
