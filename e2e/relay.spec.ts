@@ -65,7 +65,7 @@ test('a relay is shown and asked for once, with the settings of its context, unt
   await expectAccessible(page);
   await app.button('Allow relays').click();
   await expect(app.row('host db.example.com port 5432')).toBeVisible();
-  await expect.poll(() => readFile(settingsFile(home), 'utf8').catch(() => '')).toContain('allowedOn');
+  await expect.poll(() => readFile(settingsFile(home), 'utf8').catch(() => '')).toContain('authorities');
 
   await app.pick('Namespace', 'monitoring');
   await app.port('service statsd port 8125/udp').click();

@@ -8,8 +8,10 @@ import type { WakeMonitor } from '../base/wake-monitor';
 import { apiFailure } from './api-errors';
 import type { Authenticator, AuthHost } from './auth/authenticator';
 import { Login } from './auth/login';
-import type { Credential } from './auth/renewable';
-import { Exchange, type Answer, type ApiRequest, type RoundTrip, type Sender } from './exchange';
+import type { KeyPair } from './auth/material';
+import { keysOfBundle } from './authority-keys';
+import { Exchange, type Answer, type ApiRequest, type RoundTrip } from './exchange';
+import { clusterChanged, compareClusters, type ClusterIdentity } from './identity';
 import type { Profile } from './kubeconfig/profile';
 import { nodeFailure } from './node-errors';
 import { Route } from './route';
@@ -38,6 +40,9 @@ export class Cluster {
   readonly #woke = new Emitter();
   /** The computer has slept, so any connection may be dead without knowing it, and whatever was known may be old. */
   readonly onWake = this.#woke.on;
+  /** The cluster that it is held to, from the first time that its CA is read. */
+  identity: ClusterIdentity | undefined;
+  #authority: { pem: string; keys: Promise<string[]> } | undefined;
   readonly #unsubscribe: Unsubscribe;
   readonly #lifetime = new AbortController();
   #route: { key: string; ready: Promise<Route> } | undefined;
@@ -153,7 +158,7 @@ export class Cluster {
 
   async #probe(profile: Profile): Promise<Failure | undefined> {
     try {
-      const { route } = await this.#routeFor(profile, {});
+      const route = await this.#routeFor(profile, await this.#authorityOf(profile), await this.#pairOf(profile));
       (await route.connect({ signal: this.#lifetime.signal })).destroy();
       return undefined;
     } catch (error) {
@@ -170,8 +175,11 @@ export class Cluster {
       const [profile, login] = [this.profile, this.#login];
       if (profile instanceof Failure) throw profile;
       signal.throwIfAborted();
+      const authority = await this.#authorityOf(profile);
       const credential = await unlessAborted(login?.credential() ?? this.authenticator.fixed(profile.signIn), signal);
-      const sender = { ...(await this.#routeFor(profile, credential)), profile, credential, onRoundTrip };
+      const pair = credential.pair ?? (await this.#pairOf(profile));
+      const route = await this.#routeFor(profile, authority, pair);
+      const sender = { route, authority, profile, credential, onRoundTrip };
       const answer = await new Exchange({ ...sender, env: this.host.env }, request, upgrade).run();
       const { status, refusal } = answer;
       const ofNode = upgrade && refusal !== undefined ? nodeFailure(status, refusal, request.path) : undefined;
@@ -192,18 +200,26 @@ export class Cluster {
     return new Failure('unauthorized', message, 401);
   }
 
-  async #routeFor(profile: Profile, credential: Credential): Promise<Pick<Sender, 'route' | 'authority'>> {
-    const { material, env } = this.host;
-    const [authority, pair] = await Promise.all([
-      profile.authority && material.authority(profile.authority),
-      credential.pair ?? (profile.clientPair && material.keyPair(profile.clientPair.cert, profile.clientPair.key)),
-    ]);
+  /** Checks the very CA that the request will trust, since its file can change ahead of the next reload. */
+  async #authorityOf({ authority, address }: Profile): Promise<string | undefined> {
+    const pem = authority && (await this.host.material.authority(authority));
+    if (pem !== this.#authority?.pem) this.#authority = pem ? { pem, keys: keysOfBundle(pem) } : undefined;
+    const now = { ...address, authorities: (await this.#authority?.keys) ?? [] };
+    if (compareClusters((this.identity ??= now), now) === 'same') return pem;
+    throw clusterChanged(this.context, this.identity.server, now.server);
+  }
+
+  async #pairOf({ clientPair }: Profile): Promise<KeyPair | undefined> {
+    return clientPair && this.host.material.keyPair(clientPair.cert, clientPair.key);
+  }
+
+  #routeFor(profile: Profile, authority: string | undefined, pair: KeyPair | undefined): Promise<Route> {
     const { server, insecure, serverName, proxyUrl } = profile;
     const key = JSON.stringify([server, insecure, serverName, proxyUrl, authority, pair?.cert]);
     if (this.#route?.key !== key) {
       this.dropIdleConnections();
-      this.#route = { key, ready: Route.create(profile, env, authority, pair) };
+      this.#route = { key, ready: Route.create(profile, this.host.env, authority, pair) };
     }
-    return { route: await this.#route.ready, authority };
+    return this.#route.ready;
   }
 }

@@ -67,6 +67,14 @@ test('a cluster in use takes new credentials, but does not follow its name to an
   expect(clusters.get('test')).not.toBe(cluster);
 });
 
+test("a request does not trust a CA file that has become another cluster's since the last load", async () => {
+  const [first, second] = [await startDemo(), await startDemo()];
+  const { cluster } = await openContext(first, { cluster: { server: `https://127.0.0.1:${second.port}` } });
+  await write(first.dir, 'ca.crt', second.authority.cert);
+  expect((await failureOf(podNames(cluster))).code).toBe('cluster-changed');
+  expect(second.requests).toEqual([]);
+});
+
 test('a 401 does not blame credentials where there are none', async () => {
   const { cluster } = await openContext(await startDemo(), { user: {} });
   expect((await failureOf(podNames(cluster))).message).toContain('Context "test" sent no credentials');

@@ -1,15 +1,16 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AddedOrigin, ContextInfo, KubeconfigState } from '../../shared/cluster';
 import { Emitter } from '../base/emitter';
 import { Failure, toProblem } from '../base/failure';
-import { isLoopbackUrl } from '../base/network/url';
+import { pacer } from '../base/pace';
 import { WakeMonitor } from '../base/wake-monitor';
 import { Authenticator, type AuthHost } from './auth/authenticator';
 import type { MaterialSource } from './auth/material';
+import { AuthorityKeys } from './authority-keys';
 import { Cluster } from './cluster';
+import { clusterChanged, compareClusters, type ClusterIdentity } from './identity';
 import { addKubeconfigs, placeOf, type AddedKubeconfig } from './kubeconfig/added';
 import { loadKubeconfig, type Kubeconfig, type KubeconfigFile, type KubeconfigSource } from './kubeconfig/load';
-import { destinationOf, resolveProfile, type Profile } from './kubeconfig/profile';
+import { destinationOf, resolveProfile, type Destination, type Profile } from './kubeconfig/profile';
 
 export interface ClustersOptions extends Partial<AuthHost> {
   /** A promise holds back loading, for paths that depend on an environment which is still being read. */
@@ -18,36 +19,41 @@ export interface ClustersOptions extends Partial<AuthHost> {
   material: MaterialSource;
   /** How long a cluster in use keeps its set-up after its context has broken or gone, since a write may be under way. */
   graceMs?: number;
+  /** Whether to read the CA of every context at each load, and not only of those in use. It does by default. */
+  identifiesAll?: boolean;
   /** Changes the merged kubeconfig before it is used, as kubectl's flags do. */
   override?: (config: Kubeconfig) => Kubeconfig | Promise<Kubeconfig>;
 }
 
 interface InUse {
   cluster: Cluster;
+  /** What it is held to until its CA has been read. */
   server?: string;
   grace?: NodeJS.Timeout;
 }
 
-/** Long enough for a sign-in in the browser. */
-const EXEC_TIMEOUT_MS = 120_000;
-const CONTEXTS_PER_TURN = 50;
-
-/** Checks every context, a few in each turn of the event loop. */
-async function resolveProfiles(config: Kubeconfig): Promise<Map<string, Profile | Failure>> {
-  const profiles = new Map<string, Profile | Failure>();
-  for (const name of config.contexts.keys()) {
-    try {
-      profiles.set(name, resolveProfile(config, name));
-    } catch (error) {
-      profiles.set(name, Failure.from(toProblem(error)));
-    }
-    if (profiles.size % CONTEXTS_PER_TURN === 0) await nextTurn();
-  }
-  return profiles;
+interface Context extends Destination {
+  profile: Profile | Failure;
+  identity?: ClusterIdentity;
 }
 
-/** Local clusters come back on a new port each time. Any other new address may be another cluster. */
-const isSameCluster = (before: string, now: string): boolean => before === now || [before, now].every(isLoopbackUrl);
+/** Long enough for a sign-in in the browser. */
+const EXEC_TIMEOUT_MS = 120_000;
+
+function resolveContext(config: Kubeconfig, name: string): Context {
+  try {
+    const profile = resolveProfile(config, name);
+    return { profile, namespace: profile.namespace, address: profile.address, authority: profile.authority };
+  } catch (error) {
+    return { profile: Failure.from(toProblem(error)), ...destinationOf(config, name) };
+  }
+}
+
+/** A forward that was started against staging must not follow its context's name into production. */
+function leadsTo({ identity, address }: Context, { cluster, server }: InUse): boolean {
+  if (cluster.identity && identity) return compareClusters(cluster.identity, identity) === 'same';
+  return !server || !address || server === address.server;
+}
 
 /** The user's contexts, and a Cluster for each one in use. */
 export class Clusters {
@@ -65,15 +71,25 @@ export class Clusters {
   readonly #kubeconfigs: KubeconfigSource;
   readonly #graceMs: number;
   readonly #override: NonNullable<ClustersOptions['override']>;
-  #profiles = new Map<string, Profile | Failure>();
+  readonly #identifiesAll: boolean;
+  readonly #authorityKeys = new AuthorityKeys();
+  #contexts = new Map<string, Context>();
   readonly #inUse: InUse[] = [];
   #loading = Promise.resolve();
 
-  constructor({ paths, kubeconfigs, graceMs = 0, override = (config) => config, ...host }: ClustersOptions) {
+  constructor({
+    paths,
+    kubeconfigs,
+    graceMs = 0,
+    identifiesAll = true,
+    override = (config) => config,
+    ...host
+  }: ClustersOptions) {
     const defaults = { env: process.env, interactive: false, execTimeoutMs: EXEC_TIMEOUT_MS };
     this.#paths = Promise.resolve(paths);
     this.#kubeconfigs = kubeconfigs;
     this.#graceMs = graceMs;
+    this.#identifiesAll = identifiesAll;
     this.#override = override;
     this.#host = { ...defaults, ...host };
     this.#authenticator = new Authenticator(this.#host);
@@ -94,7 +110,7 @@ export class Clusters {
       });
       const origins = await addKubeconfigs(loaded, addedFiles, this.#added);
       const config = await this.#override(loaded);
-      this.#apply(config, await resolveProfiles(config), origins, { paths, added });
+      this.#apply(config, await this.#resolve(config), origins, { paths, added });
     });
     return this.#loading;
   }
@@ -112,21 +128,24 @@ export class Clusters {
 
   /** A missing or broken context gives a Cluster too: its requests fail with the cause, until that is fixed. */
   get(context: string): Cluster {
-    const profile = this.#profileOf(context);
-    const server = profile instanceof Failure ? undefined : profile.server;
-    const known = this.#inUse.findLast(
-      (each) => each.cluster.context === context && (!server || !each.server || isSameCluster(each.server, server)),
-    );
+    const now = this.#contextOf(context);
+    const known = this.#inUse.findLast((each) => each.cluster.context === context && leadsTo(now, each));
     if (known) return known.cluster;
-    const cluster = new Cluster(context, profile, this.#host, this.#authenticator, this.#wakeMonitor);
+    const cluster = new Cluster(context, now.profile, this.#host, this.#authenticator, this.#wakeMonitor);
+    cluster.identity = now.identity;
     cluster.onSignInChange(() => this.#signInChanged.emit());
-    this.#inUse.push({ cluster, server });
+    this.#inUse.push({ cluster, server: now.address?.server });
     return cluster;
+  }
+
+  /** Of the cluster that a context leads to now. Undefined if it names none, or its CA cannot be read. */
+  identityOf(context: string): ClusterIdentity | undefined {
+    return this.#contexts.get(context)?.identity;
   }
 
   /** Of every context that is not broken. */
   get profiles(): Profile[] {
-    return [...this.#profiles.values()].flatMap((profile) => (profile instanceof Failure ? [] : profile));
+    return [...this.#contexts.values()].flatMap(({ profile }) => (profile instanceof Failure ? [] : profile));
   }
 
   get inUse(): Cluster[] {
@@ -147,23 +166,42 @@ export class Clusters {
     }
   }
 
-  #profileOf(context: string): Profile | Failure {
-    const message = `The kubeconfig has no context "${context}". Add it, or choose another.`;
-    return this.#profiles.get(context) ?? new Failure('context-not-found', message);
+  #contextOf(name: string): Context {
+    const message = `The kubeconfig has no context "${name}". Add it, or choose another.`;
+    return this.#contexts.get(name) ?? { profile: new Failure('context-not-found', message), namespace: 'default' };
+  }
+
+  async #resolve(config: Kubeconfig): Promise<Map<string, Context>> {
+    const contexts = new Map<string, Context>();
+    const pace = pacer();
+    for (const name of config.contexts.keys()) {
+      const context = resolveContext(config, name);
+      const isWanted = this.#identifiesAll || this.#inUse.some(({ cluster }) => cluster.context === name);
+      contexts.set(name, { ...context, identity: isWanted ? await this.#identify(context) : undefined });
+      await pace();
+    }
+    return contexts;
+  }
+
+  async #identify({ address, authority }: Context): Promise<ClusterIdentity | undefined> {
+    const authorities = authority ? await this.#authorityKeys.read(authority) : [];
+    return address && authorities && { ...address, authorities };
   }
 
   #apply(
     config: Kubeconfig,
-    profiles: Map<string, Profile | Failure>,
+    resolved: Map<string, Context>,
     origins: Map<string, AddedOrigin>,
     files: Pick<KubeconfigState, 'paths' | 'added'>,
   ): void {
-    this.#profiles = profiles;
-    const contexts = [...profiles].map(([name, profile]): ContextInfo => {
-      const named = { name, ...(origins.has(name) && { added: origins.get(name) }) };
-      if (profile instanceof Failure) return { ...named, ...destinationOf(config, name), problem: toProblem(profile) };
-      return { ...named, server: profile.server, namespace: profile.namespace };
-    });
+    this.#contexts = resolved;
+    const contexts = [...resolved].map(([name, { profile, namespace, address }]): ContextInfo => ({
+      name,
+      ...(origins.has(name) && { added: origins.get(name) }),
+      server: address?.server ?? '',
+      namespace,
+      ...(profile instanceof Failure && { problem: toProblem(profile) }),
+    }));
     const problems = [...config.problems.values()];
     this.state = { loaded: true, ...files, contexts, currentContext: config.currentContext, problems };
 
@@ -173,18 +211,21 @@ export class Clusters {
 
   #configure(entry: InUse, mayWait: boolean): void {
     const { cluster } = entry;
-    let profile = this.#profileOf(cluster.context);
-    if (!(profile instanceof Failure) && !isSameCluster((entry.server ??= profile.server), profile.server)) {
-      // A forward that was started against staging must not follow its context's name into production.
-      const message = `Context "${cluster.context}" now points at ${profile.server}. Stop and start the forward to go there.`;
-      profile = new Failure('cluster-changed', message);
-    }
+    const now = this.#contextOf(cluster.context);
+    const { profile } = now;
     clearTimeout(entry.grace);
-    if (mayWait && profile instanceof Failure && !(cluster.profile instanceof Failure)) {
+    if (!(profile instanceof Failure)) {
+      if (!leadsTo(now, entry)) return cluster.configure(clusterChanged(cluster.context, entry.server, profile.server));
+      // So that it follows a CA's rotation, step by step.
+      cluster.identity = now.identity ?? cluster.identity;
+      entry.server = profile.server;
+    } else if (mayWait && !(cluster.profile instanceof Failure)) {
       entry.grace = setTimeout(() => {
         this.#configure(entry, false);
         this.#changed.emit();
       }, this.#graceMs);
-    } else cluster.configure(profile);
+      return;
+    }
+    cluster.configure(profile);
   }
 }

@@ -1,22 +1,17 @@
-import path from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { INITIAL_STATE } from '../../shared/app-state';
+import { expect, test } from 'vitest';
 import { DEMO_CONTEXT } from '../../shared/cluster';
-import { tempDir } from '../cluster/testing/fixture';
+import { openContexts, teleport, type ContextSetup } from '../cluster/testing/contexts';
 import { memorablePorts, type PortUse } from '../forward/local/port-choice';
-import { SettingsStore } from '../settings/settings-store';
 import { RememberedPorts } from './remembered-ports';
+import { openSettings } from './testing/settings';
 
 const use = (context: string, name: string, remote: number, kind: 'service' | 'pod' = 'service') =>
   ({ context, namespace: 'shop', target: { kind, name }, remote }) satisfies PortUse;
 
-async function launch(file?: string, servers: Record<string, string> = {}) {
-  const settings = new SettingsStore(file ?? path.join(await tempDir(), 'settings.json'));
-  await settings.load();
-  onTestFinished(() => settings.flush());
-  const contexts = Object.entries(servers).map(([name, server]) => ({ name, server, namespace: 'shop' }));
-  const ports = new RememberedPorts(settings, { state: { ...INITIAL_STATE.kubeconfig, contexts } });
+async function launch(from?: object | string, contexts: Record<string, ContextSetup> = {}) {
+  const settings = await openSettings(from);
+  const ports = new RememberedPorts(settings, (await openContexts(contexts)).clusters);
   function click(target: ReturnType<typeof use>, busy: number[] = []) {
     const local = ports.candidates(target, target.remote).find((port) => !busy.includes(port)) ?? 0;
     const warning = ports.bound(target, local, 'chosen');
@@ -79,11 +74,17 @@ test("naming another context's port takes it, with a warning", async () => {
   expect(click(prod)).toBe(15_432);
 });
 
+const at = (host: string, ca = 'a') => ({ server: `https://${host}`, ca });
+const warnsOf = (text: string) => [5432, expect.stringContaining(text)];
+
 test.each([
-  ['https://staging.test', 'https://prod.test', [5432, expect.stringContaining('cluster at https://staging.test')]],
-  ['https://127.0.0.1:6443', 'https://prod.test', [5432, expect.stringContaining('cluster at localhost')]],
-  ['https://127.0.0.1:6443', 'https://127.0.0.1:50211', 5432],
-  ['https://staging.test', '', 5432],
+  [at('staging.test'), at('prod.test'), warnsOf('cluster at https://staging.test')],
+  [at('127.0.0.1:6443'), at('prod.test'), warnsOf('cluster at https://127.0.0.1:6443')],
+  [at('127.0.0.1:6443'), at('127.0.0.1:50211'), 5432],
+  [at('127.0.0.1:6443'), at('127.0.0.1:50211', 'b'), warnsOf('now names https://127.0.0.1:50211')],
+  [at('127.0.0.1:6443'), at('127.0.0.1:6443', 'b'), warnsOf('another at that address')],
+  [teleport('staging'), teleport('prod'), warnsOf('another at that address')],
+  [at('staging.test'), { server: '' }, 5432],
 ])(
   'a context that moves from %j to %j keeps its port, and warns once if that is another cluster',
   async (before, after, outcome) => {
@@ -95,6 +96,24 @@ test.each([
     expect([click(db), click(db)]).toEqual([outcome, 5432]);
   },
 );
+
+test.each([
+  ['https://prod.test', at('prod.test'), 5432],
+  ['localhost', at('127.0.0.1:6443'), 5432],
+  ['localhost', at('prod.test'), warnsOf('cluster at localhost')],
+])('a port that was saved with the server %s stays with its target on %j', async (server, now, outcome) => {
+  const db = use('default', 'db', 5432);
+  const { click } = await launch({ localPorts: [{ ...db, local: 5432, server }] }, { default: now });
+  expect([click(db), click(db)]).toEqual([outcome, 5432]);
+});
+
+test('the demo, whose CA is new in each run, gets no warning', async () => {
+  const web = use(DEMO_CONTEXT, 'web', 80);
+  const first = await launch(undefined, { [DEMO_CONTEXT]: at('127.0.0.1:4001') });
+  first.click(web);
+  await first.settings.flush();
+  expect((await launch(first.settings.file, { [DEMO_CONTEXT]: at('127.0.0.1:4002', 'b') })).click(web)).toBe(20_080);
+});
 
 test("the demo and a controller's pod keep no port from the user's targets", async () => {
   const { click } = await launch();

@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DEMO_CONTEXT } from '../../shared/cluster';
 import { isLoopbackUrl } from '../base/network/url';
 import type { Clusters } from '../cluster/clusters';
+import { compareClusters, type ClusterIdentity } from '../cluster/identity';
 import { memorablePorts, type PortChooser, type PortUse } from '../forward/local/port-choice';
+import type { Settings } from '../settings/schema';
 import type { SettingsStore } from '../settings/settings-store';
 
 const MOST_REMEMBERED = 1000;
@@ -19,11 +22,17 @@ const yieldsTo = ({ context, target }: PortUse, next: PortUse): boolean =>
 const describe = ({ context, target }: PortUse): string =>
   `${target ? `${target.kind} ${target.name}` : 'the proxy'} in ${context}`;
 
+/** The server that a port last led to, if that may have been another cluster's. */
+function formerServer({ cluster, server }: Settings['localPorts'][number], now: ClusterIdentity): string | undefined {
+  if (cluster) return compareClusters(cluster, now) === 'same' ? undefined : cluster.server;
+  return server === (isLoopbackUrl(now.server) ? 'localhost' : now.server) ? undefined : server;
+}
+
 /** Gives each target the same local port at every launch, and keeps that port from all others. */
 export class RememberedPorts implements PortChooser {
   constructor(
     private readonly settings: SettingsStore,
-    private readonly clusters: Pick<Clusters, 'state'>,
+    private readonly clusters: Pick<Clusters, 'identityOf'>,
   ) {}
 
   candidates(use: PortUse, remote: number): number[] {
@@ -38,34 +47,32 @@ export class RememberedPorts implements PortChooser {
     const isOwn = last !== undefined && keyOf(last) === keyOf(use);
     // The demo borrows a port that the user names for it, and leaves it to its owner.
     const borrows = last !== undefined && use.context === DEMO_CONTEXT && last.context !== DEMO_CONTEXT;
-    const server = this.#serverOf(use.context);
+    // The demo has a new CA in each run.
+    const cluster = use.context === DEMO_CONTEXT ? undefined : this.clusters.identityOf(use.context);
     const isNews = how === 'named' ? local !== usual : how === 'chosen' && !isOwn;
     if (isNews && !borrows) {
       const kept = localPorts.filter((each) => each !== last);
       // A target's first port is its usual one, so those that it had go behind a named one.
       const behind = how === 'named' ? kept.filter((each) => keyOf(each) === keyOf(use)) : [];
       const ahead = kept.filter((each) => !behind.includes(each));
-      this.settings.update({ localPorts: [...ahead, { ...use, local, server }, ...behind].slice(-MOST_REMEMBERED) });
-    } else if (isOwn && server && last.server !== server) {
-      this.settings.update({ localPorts: localPorts.map((each) => (each === last ? { ...each, server } : each)) });
+      this.settings.update({ localPorts: [...ahead, { ...use, local, cluster }, ...behind].slice(-MOST_REMEMBERED) });
+    } else if (isOwn && cluster && !isDeepStrictEqual(last.cluster, cluster)) {
+      this.settings.update({
+        localPorts: localPorts.map((each) => (each === last ? { ...use, local, cluster } : each)),
+      });
     }
     const risk = 'What you set up for that one now reaches this cluster.';
     if (last && last.context !== use.context && last.context !== DEMO_CONTEXT) {
       return `Port ${local} last led to ${describe(last)}. ${risk}`;
     }
     // A name such as "default" passes to another cluster when its file is replaced, or KUBECONFIG changes.
-    if (last?.context === use.context && last.server && server && last.server !== server) {
-      return `Port ${local} last led to the cluster at ${last.server}, and this context now names ${server}. ${risk}`;
+    const former = last?.context === use.context && cluster && formerServer(last, cluster);
+    if (former) {
+      const now = former === cluster.server ? 'what may be another at that address' : cluster.server;
+      return `Port ${local} last led to the cluster at ${former}, and this context now names ${now}. ${risk}`;
     }
     const isDisplaced = how === 'chosen' && usual !== undefined && usual !== local;
     return isDisplaced ? `Its usual port, ${usual}, is in use, so it has ${local} for now.` : undefined;
-  }
-
-  /** Local clusters come back on a new port each time. */
-  #serverOf(context: string): string | undefined {
-    const { server } = this.clusters.state.contexts.find(({ name }) => name === context) ?? {};
-    if (!server) return undefined;
-    return isLoopbackUrl(server) ? 'localhost' : server;
   }
 
   #portsOf(use: PortUse): number[] {

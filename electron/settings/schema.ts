@@ -18,6 +18,21 @@ const rememberedWindow = z.object({
   maximized: z.boolean(),
 });
 
+const url = z.string().refine((text) => URL.canParse(text));
+/** Without it a consent is asked for again, and a mark holds for its context. So a bad one is dropped. */
+const clusterIdentity = z
+  .object({
+    server: url,
+    entry: z.string(),
+    authorities: z.array(z.string()),
+    insecure: z.boolean(),
+    serverName: z.string().optional(),
+    proxy: url.optional(),
+    teleport: z.array(z.string()).optional(),
+  })
+  .optional()
+  .catch(undefined);
+
 const rememberedPort = z.object({
   local: port,
   context: contextName,
@@ -25,6 +40,8 @@ const rememberedPort = z.object({
   target: z.object({ kind: z.enum([...TARGET_KINDS, 'host']), name: z.string() }).optional(),
   remote: portSpec.shape.remote.optional(),
   protocol: portSpec.shape.protocol,
+  cluster: clusterIdentity,
+  /** In place of `cluster`, from a release that knew a cluster by its URL. Any on loopback was `localhost`. */
   server: z.string().optional(),
 });
 
@@ -55,9 +72,16 @@ export const settingsSchema = z.looseObject({
     .refine(hasDistinctIds)
     .default([]),
   certificates: z.array(savedCertificate).default([]),
-  /** `allowedOn` is the server on which the user has allowed a context's relays. */
+  /** `cluster` is where the user has allowed a context's relays. Earlier releases saved its server as `allowedOn`. */
   relays: z
-    .array(z.object({ context: contextName, allowedOn: z.string().optional(), options: relayOptions.default({}) }))
+    .array(
+      z.object({
+        context: contextName,
+        cluster: clusterIdentity,
+        allowedOn: z.string().optional(),
+        options: relayOptions.default({}),
+      }),
+    )
     .default([]),
   followedSecrets: z.array(z.object(secretRef.shape)).default([]),
   ingressControllers: z.array(z.object(ingressController.shape)).default([]),
@@ -70,7 +94,10 @@ export const settingsSchema = z.looseObject({
       }),
     )
     .default([]),
-  production: z.array(z.object({ context: contextName, server: z.string().optional() })).default([]),
+  /** `server` stands in for a `cluster` that was not known when the mark was saved. */
+  production: z
+    .array(z.object({ context: contextName, cluster: clusterIdentity, server: z.string().optional() }))
+    .default([]),
   /** Kustomize sources, the latest first, without credentials. */
   recentSources: z.array(z.string()).default([]),
   // These are not the user's work, so a bad value is dropped and does not make the file damaged.

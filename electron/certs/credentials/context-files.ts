@@ -20,7 +20,7 @@ export class ContextFiles {
 
   constructor(
     private readonly certificates: Certificates,
-    private readonly onRotated: (context: string) => void,
+    private readonly onRotated: (context: string, kind: Source<Content>['kind']) => void,
   ) {}
 
   isWatching(id: string): boolean {
@@ -67,7 +67,7 @@ export class ContextFiles {
       // Requests wait for the first load, so only a later one is news to them.
       const isRotation = handle.value !== value && status.phase !== 'loading';
       ({ value, status } = handle);
-      if (isRotation) this.onRotated(context);
+      if (isRotation) this.onRotated(context, source.kind);
     });
     return handle;
   }

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { stringify } from 'yaml';
 import type { CertEntry } from '../../../shared/certs';
 import { base64, failureOf, kubeconfigOf, podNames, startDemo, tempDir, write } from '../../cluster/testing/fixture';
-import type { Credential } from '../../demo/network/pki';
+import { createAuthority, type Credential } from '../../demo/network/pki';
 import { echo } from '../../demo/testing/apps';
 import { Forwards } from '../../forward/forwards';
 import { ask, connect } from '../../forward/testing/client';
@@ -80,6 +80,19 @@ test.each(['files', 'embedded'])('a rotation of %s reaches new sessions, and ope
   expect(await ask(await (await forward('second')).active(), 'hello')).toBe('hello');
   expect(demo.requests.findLast(({ url }) => url.endsWith('/second/portforward'))?.user).toBe('next');
   await client.echoes('after');
+});
+
+test.each([true, false])("a CA file that becomes another cluster's is not followed (listAll: %s)", async (listAll) => {
+  const { demo, clusters, reaches } = await setUp(() => FILES, listAll);
+  const [own, other] = [demo.authority.cert, (await createAuthority('other')).cert];
+  const cluster = clusters.get('test');
+  await podNames(cluster);
+  renameOver(path.join(demo.dir, 'ca.crt'), other);
+  await expect.poll(() => cluster.profile).toMatchObject({ code: 'cluster-changed' });
+  expect(clusters.get('test')).not.toBe(cluster);
+  renameOver(path.join(demo.dir, 'ca.crt'), other + own);
+  await reaches('bundle', { inUse: [{}, {}] });
+  await expect.poll(() => podNames(cluster)).toEqual(['web']);
 });
 
 test('a forward that was refused is told to retry the moment its token changes', async () => {

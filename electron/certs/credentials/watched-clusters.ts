@@ -37,8 +37,10 @@ export function watchClusters(
   let closed = false;
   const kubeconfigs = new KubeconfigFiles('kubeconfig', certificates, () => void clusters.reload(), piped);
   const kubercs = new KubeconfigFiles('kuberc', certificates, () => void clusters.reload());
-  const files = new ContextFiles(certificates, (context) => {
+  const files = new ContextFiles(certificates, (context, kind) => {
     for (const cluster of clusters.inUse) if (cluster.context === context) cluster.renew();
+    // A new CA may be another cluster's.
+    if (kind === 'bundle') void clusters.reload();
   });
   const material = materialSource((source) => {
     if (!files.isWatching(source.id)) follow();
@@ -46,6 +48,7 @@ export function watchClusters(
   });
   const clusters: Clusters = new Clusters({
     graceMs: GRACE_MS,
+    identifiesAll: listAll,
     ...options,
     material,
     override,
@@ -65,7 +68,10 @@ export function watchClusters(
 
   function follow(): void {
     const used = clusters.inUse.flatMap(({ profile }) => (profile instanceof Failure ? [] : profile));
-    files.follow(listAll && !closed ? [...clusters.profiles, ...used] : used);
+    // A context that now leads elsewhere stays watched, since its CA file may change back.
+    const names = new Set(clusters.inUse.map(({ context }) => context));
+    const current = clusters.profiles.filter(({ context }) => listAll || names.has(context));
+    files.follow(closed ? [] : [...current, ...used]);
   }
 
   clusters.onChange(follow);

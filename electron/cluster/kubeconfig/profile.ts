@@ -1,9 +1,17 @@
 import path from 'node:path';
 import type * as z from 'zod/mini';
 import { Failure } from '../../base/failure';
+import { asText } from '../../base/json';
 import { parseProxyUrl } from '../../base/network/proxy-env';
 import type { Kubeconfig, RawEntry } from './load';
-import { clusterSchema, contextSchema, userSchema, type ClusterEntry, type UserEntry } from './schema';
+import {
+  clusterSchema,
+  contextSchema,
+  userSchema,
+  type ClusterEntry,
+  type ContextEntry,
+  type UserEntry,
+} from './schema';
 
 /** A certificate or key: a file, or base64 that a kubeconfig embeds for an owner such as `user "admin"`. */
 export type Material = { file: string } | { data: string; kubeconfig: string; owner: string };
@@ -42,6 +50,20 @@ export type SignIn =
   | { kind: 'exec'; config: ExecConfig }
   | { kind: 'oidc'; config: OidcConfig };
 
+/** What a context says of its cluster, apart from the CA. */
+export interface ClusterAddress {
+  server: string;
+  /** The name of its entry under `clusters`. minikube's clusters share a CA, and differ only in this and the port. */
+  entry: string;
+  /** Set for plain HTTP too. */
+  insecure: boolean;
+  serverName?: string;
+  /** Without credentials. */
+  proxy?: string;
+  /** Teleport gives all its clusters one URL, CA and server name, and routes by these names in the client certificate. */
+  teleport?: string[];
+}
+
 /** All that one context says, checked and with absolute paths. It holds secrets, so it stays in the main process. */
 export interface Profile {
   context: string;
@@ -52,12 +74,16 @@ export interface Profile {
   insecure: boolean;
   serverName?: string;
   proxyUrl?: string;
+  address: ClusterAddress;
   clientPair?: { cert: Material; key: Material };
   signIn: SignIn;
   impersonation: Record<string, string[]>;
   /** kubectl's --request-timeout. It does not end a watch or a session. */
   requestTimeoutMs?: number;
 }
+
+/** Where a context leads. Without an address, its cluster entry is broken. */
+export type Destination = Pick<Profile, 'namespace'> & Partial<Pick<Profile, 'address' | 'authority'>>;
 
 const EXEC_VERSIONS = ['client.authentication.k8s.io/v1', 'client.authentication.k8s.io/v1beta1'];
 
@@ -164,12 +190,49 @@ function impersonationOf(user: UserEntry): Record<string, string[]> {
   return Object.fromEntries(present);
 }
 
+/** As `tsh` writes them: in its plugin's arguments, and for a certificate in a file only in the context. */
+function teleportNames({ extensions }: ContextEntry, user: UserEntry | undefined): string[] {
+  const line = user?.exec?.args?.join(' ') ?? '';
+  const flag = (name: string): string | undefined => new RegExp(`(?:^| )--${name}[= ](\\S+)`).exec(line)?.[1];
+  const extension = asText(extensions?.find(({ name }) => name === 'teleport.kube.name')?.extension);
+  const names = { 'teleport-cluster': flag('teleport-cluster'), 'kube-cluster': flag('kube-cluster') ?? extension };
+  return Object.entries(names).flatMap(([name, value]) => (value ? `${name}=${value}` : []));
+}
+
+function addressOf(
+  server: string,
+  context: ContextEntry,
+  cluster: ClusterEntry & Origin,
+  user?: UserEntry,
+): ClusterAddress {
+  const proxy = cluster['proxy-url'] && parseProxyUrl(cluster['proxy-url'], `The "proxy-url" of ${cluster.label}`);
+  const [serverName, teleport] = [cluster['tls-server-name'], teleportNames(context, user)];
+  return {
+    server,
+    entry: context.cluster ?? '',
+    insecure: cluster['insecure-skip-tls-verify'] || server.startsWith('http:'),
+    ...(serverName && { serverName }),
+    ...(proxy && { proxy: `${proxy.protocol}//${proxy.host}` }),
+    ...(teleport.length > 0 && { teleport }),
+  };
+}
+
+const authorityOf = (cluster: ClusterEntry & Origin): Material | undefined =>
+  material(cluster, cluster['certificate-authority-data'], cluster['certificate-authority']);
+
 /** Where a context leads, whatever is wrong with its user. */
-export function destinationOf(config: Kubeconfig, name: string): Pick<Profile, 'server' | 'namespace'> {
+export function destinationOf(config: Kubeconfig, name: string): Destination {
   const context = contextSchema.safeParse(config.contexts.get(name)?.body).data;
-  const { server = '' } = clusterSchema.safeParse(config.clusters.get(context?.cluster ?? '')?.body).data ?? {};
-  const isUrl = /^https?:\/\//.test(server) && URL.canParse(server);
-  return { server: isUrl ? serverUrl(server, true, name) : '', namespace: context?.namespace ?? 'default' };
+  const namespace = context?.namespace ?? 'default';
+  if (!context?.cluster) return { namespace };
+  try {
+    const cluster = check(clusterSchema, config.clusters.get(context.cluster), `cluster "${context.cluster}"`);
+    const user = userSchema.safeParse(config.users.get(context.user ?? '')?.body).data;
+    const address = addressOf(serverUrl(cluster.server, true, name), context, cluster, user);
+    return { namespace, address, authority: authorityOf(cluster) };
+  } catch {
+    return { namespace };
+  }
 }
 
 /** Throws a Failure that says what is wrong with this context. */
@@ -183,7 +246,7 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
   const userEntry: RawEntry | undefined = config.users.get(context.user ?? '') ?? nobody;
   const user = check(userSchema, userEntry, `user "${context.user}"`);
 
-  const authority = material(cluster, cluster['certificate-authority-data'], cluster['certificate-authority']);
+  const authority = authorityOf(cluster);
   const cert = material(user, user['client-certificate-data'], user['client-certificate']);
   const key = material(user, user['client-key-data'], user['client-key']);
   if (cert && !key)
@@ -193,7 +256,7 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
     throw invalid(`The ${label} has both a certificate authority and insecure-skip-tls-verify. Remove one.`);
   }
   const server = serverUrl(cluster.server, Boolean(authority ?? cert) || insecure, label);
-  if (cluster['proxy-url']) parseProxyUrl(cluster['proxy-url'], `The "proxy-url" of ${label}`);
+  const address = addressOf(server, context, cluster, user);
 
   // As in kubectl: credentials never cross plain HTTP, and a static one makes the plugin needless.
   const secure = server.startsWith('https:');
@@ -210,6 +273,7 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
     insecure,
     serverName: cluster['tls-server-name'],
     proxyUrl: cluster['proxy-url'],
+    address,
     clientPair: secure && cert && key ? { cert, key } : undefined,
     signIn: secure ? signInOf(user, exec) : { kind: 'none' },
     impersonation: impersonationOf(user),

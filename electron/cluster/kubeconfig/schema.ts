@@ -14,7 +14,14 @@ const flag = z.pipe(
 export const list = <T extends z.ZodMiniType>(item: T): z.ZodMiniOptional<z.ZodMiniNullable<z.ZodMiniArray<T>>> =>
   z.nullish(z.array(item));
 
-export const contextSchema = z.object({ cluster: text, user: text, namespace: text });
+const extensions = list(z.object({ name: text, extension: z.optional(z.unknown()) }));
+
+export const contextSchema = z.object({
+  cluster: text,
+  user: text,
+  namespace: text,
+  extensions: z.catch(extensions, []),
+});
 
 export const clusterSchema = z.object({
   server: text,
@@ -23,7 +30,7 @@ export const clusterSchema = z.object({
   'insecure-skip-tls-verify': flag,
   'tls-server-name': text,
   'proxy-url': text,
-  extensions: list(z.object({ name: text, extension: z.optional(z.unknown()) })),
+  extensions,
 });
 
 const execSchema = z.object({
@@ -53,5 +60,6 @@ export const userSchema = z.object({
   'auth-provider': z.nullish(z.object({ name: text, config: z.nullish(z.record(z.string(), text)) })),
 });
 
+export type ContextEntry = z.infer<typeof contextSchema>;
 export type ClusterEntry = z.infer<typeof clusterSchema>;
 export type UserEntry = z.infer<typeof userSchema>;

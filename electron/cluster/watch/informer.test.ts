@@ -4,7 +4,7 @@ import type { DemoCluster } from '../../demo/demo-cluster';
 import { Informer } from './informer';
 import type { Query } from '../objects/query';
 import { summarize } from '../objects/summary';
-import { openContext, putPod, serve, startDemo } from '../testing/fixture';
+import { base64, openContext, putPod, serve, startDemo } from '../testing/fixture';
 
 async function follow(demo: DemoCluster, query: Partial<Query<'pod'>> = {}, entry?: object) {
   const { cluster } = await openContext(demo, { cluster: entry });
@@ -293,9 +293,10 @@ test('lists again when its context moves to another address', async () => {
   const [demo, other] = [await startDemo(), await startDemo()];
   putPod(other, 'elsewhere');
   for (const name of 'abc') putPod(demo, name);
-  const { cluster, expectNames } = await follow(demo);
+  const trustsBoth = { 'certificate-authority-data': base64(demo.authority.cert + other.authority.cert) };
+  const { cluster, expectNames } = await follow(demo, {}, trustsBoth);
   await expectNames('a', 'b', 'c', 'web');
-  cluster.configure((await openContext(other)).cluster.profile);
+  cluster.configure((await openContext(other, { cluster: trustsBoth })).cluster.profile);
   await expectNames('elsewhere', 'web');
 });
 
