@@ -38,6 +38,9 @@ test('a relay is shown and asked for once, with the settings of its context, unt
   await page.getByLabel('Labels').fill('team');
   await page.getByLabel('Node selector').fill('pool=tools');
   await page.getByLabel('Tolerations').fill('pool=tools:NoSchedule');
+  await page.getByLabel('Requests').fill('cpu=1');
+  await page.getByLabel('Limits').fill('memory=1Gi');
+  await page.getByLabel('Annotations').fill('example.com/ports=80, 443\nlinkerd.io/inject=enabled');
   await app.button('Save').click();
   await expect(page.getByLabel('Labels')).toBeFocused();
   await expectAccessible(page);
@@ -53,11 +56,17 @@ test('a relay is shown and asked for once, with the settings of its context, unt
     metadata: { namespace: 'default', labels: { team: 'shop' } },
     spec: {
       template: {
+        metadata: { annotations: { 'example.com/ports': '80, 443', 'linkerd.io/inject': 'enabled' } },
         spec: {
           nodeSelector: { pool: 'tools' },
           tolerations: [{ key: 'pool', value: 'tools', effect: 'NoSchedule' }],
           imagePullSecrets: [{ name: 'pull' }],
-          containers: [{ image: 'registry.example/node:22' }],
+          containers: [
+            {
+              image: 'registry.example/node:22',
+              resources: { requests: { cpu: '1000m', memory: '32Mi' }, limits: { cpu: '1000m', memory: '1024Mi' } },
+            },
+          ],
         },
       },
     },

@@ -9,6 +9,9 @@ test('a form that is left alone gives back the same settings', () => {
     image: 'registry.example/node:22',
     imagePullSecrets: ['a', 'b'],
     labels: { 'example.com/team': 'shop', empty: '' },
+    annotations: { 'example.com/config': '{"a": 1, "b": "x=y"}', empty: '' },
+    requests: { cpu: '0.05', memory: '64Mi' },
+    limits: { 'ephemeral-storage': '1G' },
     nodeSelector: { pool: 'tools' },
     tolerations: [
       { key: 'pool', operator: 'Equal', value: 'tools', effect: 'NoSchedule' },
@@ -32,8 +35,35 @@ test('each wrong field gets its own message', () => {
   });
 });
 
+test.each([
+  [{ requests: 'gpu=1' }, 'The resources are cpu, memory'],
+  [{ requests: 'memory=64m' }, 'Write a size'],
+  [{ requests: 'cpu=1Gi' }, 'Write cores or millicores'],
+  [{ requests: 'memory=1Gi', limits: 'memory=1G' }, 'above its limit'],
+])('%j is refused', (typed, advice) => {
+  const errors = { requests: expect.stringContaining(advice) };
+  expect(parseRelayText({ ...relayText(), ...typed })).toEqual({ ok: false, errors });
+});
+
 test('what the form accepts is accepted when saved, and reads back the same', () => {
-  const typed = fc.array(fc.constantFrom('a', 'B', '=', ':', '*', '/', '.', '-', ', ', 'NoSchedule'), { maxLength: 6 });
+  const piece = fc.constantFrom(
+    'a',
+    'B',
+    '=',
+    ':',
+    '*',
+    '/',
+    '.',
+    '-',
+    ', ',
+    'NoSchedule',
+    '\n',
+    'cpu=',
+    'memory=',
+    '1',
+    'Mi',
+  );
+  const typed = fc.array(piece, { maxLength: 6 });
   const field = fc.constantFrom(...Object.keys(relayText()));
   fc.assert(
     fc.property(field, typed, (name, pieces) => {
@@ -42,6 +72,6 @@ test('what the form accepts is accepted when saved, and reads back the same', ()
       expect(relayOptions.parse(parsed.options)).toEqual(parsed.options);
       expect(parseRelayText(relayText(parsed.options))).toEqual(parsed);
     }),
-    { seed: 1, numRuns: 2000 },
+    { seed: 1, numRuns: 4000 },
   );
 });

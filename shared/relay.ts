@@ -1,8 +1,8 @@
 import type { ForwardSpec, RemotePort } from './forward';
 
-/** The digest is that of the image's index, so it holds on every architecture. */
+/** CRI-O refuses a name without its registry. The digest is that of the index, so it holds on every architecture. */
 export const DEFAULT_RELAY_IMAGE =
-  'node:22.22.0-alpine3.23@sha256:e4bf2a82ad0a4037d28035ae71529873c069b13eb0455466ae0bc13363826e34';
+  'docker.io/library/node:22.22.0-alpine3.23@sha256:e4bf2a82ad0a4037d28035ae71529873c069b13eb0455466ae0bc13363826e34';
 
 export interface Toleration {
   key?: string;
@@ -11,11 +11,18 @@ export interface Toleration {
   effect?: 'NoSchedule' | 'PreferNoSchedule' | 'NoExecute';
 }
 
+export const RELAY_RESOURCES = ['cpu', 'memory', 'ephemeral-storage'] as const;
+export type RelayResource = (typeof RELAY_RESOURCES)[number];
+export type ResourceList = Partial<Record<RelayResource, string>>;
+
 /** How a context's relay pods differ from the default. */
 export interface RelayOptions {
   /** Any image with `node` 20 or later on its PATH. */
   image?: string;
   labels?: Record<string, string>;
+  annotations?: Record<string, string>;
+  requests?: ResourceList;
+  limits?: ResourceList;
   tolerations?: Toleration[];
   nodeSelector?: Record<string, string>;
   imagePullSecrets?: string[];

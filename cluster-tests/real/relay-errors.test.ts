@@ -4,10 +4,8 @@ import { startForwarder, type ForwarderOptions } from '../testing/forwarder';
 import { IMAGE } from '../../scripts/cluster/layout.mjs';
 import { OUTSIDE_PORTS, startOutsideHost, type OutsideHost } from '../testing/outside-host';
 import { psql } from '../testing/programs';
-import { openRealCluster, type RealCluster } from '../testing/real-cluster';
 import { importRelayImage, RELAY_IMAGE } from '../testing/relay-image';
-import { openEngine, relayObjects } from '../testing/relays';
-import { copyKubeconfig } from '../testing/test-cluster';
+import { LEAST, namespace, noRelayIsLeft, openEngine, userWith } from '../testing/relays';
 
 const { postgres } = OUTSIDE_PORTS;
 let outside: OutsideHost;
@@ -15,12 +13,6 @@ beforeAll(async () => {
   [outside] = await Promise.all([startOutsideHost(), importRelayImage()]);
 });
 afterAll(() => outside?.stop());
-
-async function namespace() {
-  const cluster = await openRealCluster();
-  onTestFinished(() => cluster.stop());
-  return cluster;
-}
 
 async function command({ kubeconfig }: { kubeconfig: string }, options: Partial<ForwarderOptions> = {}) {
   const flags = [`--relay-image=${RELAY_IMAGE}`, ...(options.flags ?? [])];
@@ -34,16 +26,6 @@ async function command({ kubeconfig }: { kubeconfig: string }, options: Partial<
   onTestFinished(forwarder.stop);
   return forwarder;
 }
-
-const LEAST = [
-  { apiGroups: ['batch'], resources: ['jobs'], verbs: ['create'] },
-  { apiGroups: [''], resources: ['pods'], verbs: ['list'] },
-  { apiGroups: [''], resources: ['pods/portforward'], verbs: ['create'] },
-];
-const userWith = async (cluster: RealCluster, rules: object[]) => ({
-  kubeconfig: await copyKubeconfig(cluster.kubeconfig, { user: { token: await cluster.tokenFor(rules) } }),
-});
-const noRelayIsLeft = (cluster: RealCluster) => expect.poll(() => relayObjects(cluster)).toEqual([]);
 
 test('each missing permission is named', async () => {
   const cluster = await namespace();

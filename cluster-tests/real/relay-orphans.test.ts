@@ -1,54 +1,55 @@
 // These wait out the product's own limits, so they share one wait.
 import { spawn } from 'node:child_process';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { echoOnce } from '../testing/clients';
-import { COMMANDS, startForwarder } from '../testing/forwarder';
-import { openRealCluster } from '../testing/real-cluster';
+import { COMMANDS } from '../testing/forwarder';
 import { importRelayImage } from '../testing/relay-image';
-import { relayObjects, relayPod } from '../testing/relays';
-import { PORTS } from '../testing/workload';
+import { injectSidecar, LEAST, namespace, relayObjects, relayPod, relayTo, userWith } from '../testing/relays';
 
 const THREE_MINUTES = 180_000;
 
 test(
-  'a relay is gone within 3 minutes of a kill or a closed lid, and one that is only idle stays',
+  'a relay is gone within 3 minutes of a kill or a closed lid, with a sidecar too, and one that is only idle stays',
   { timeout: 2 * THREE_MINUTES },
   async () => {
-    const [image, web] = await Promise.all([importRelayImage(), openRealCluster()]);
-    onTestFinished(() => web.stop());
+    const [web] = await Promise.all([namespace(), importRelayImage()]);
     await web.addPod('web-0');
-    const target = `host/${await web.kubectl('get', 'pod', 'web-0', '-o', 'jsonpath={.status.podIP}')}`;
-    async function namespace() {
-      const cluster = await openRealCluster();
-      onTestFinished(() => cluster.stop());
-      return cluster;
-    }
-    async function relayed() {
+    const ip = await web.ipOf('web-0');
+    async function relayed({ sidecar = false, least = false } = {}) {
       const cluster = await namespace();
-      const flags = [`--relay-image=${image}`];
-      const forwarder = await startForwarder({ kubeconfig: cluster.kubeconfig, target, remotes: [PORTS.echo], flags });
-      onTestFinished(forwarder.stop);
+      if (sidecar) await injectSidecar(cluster);
+      const forwarder = await relayTo(ip, least ? await userWith(cluster, LEAST) : cluster);
+      // A user who may not patch a Job leaves the first one behind for a moment.
+      await expect.poll(() => relayObjects(cluster)).toHaveLength(2);
+      expect((await relayPod(cluster)).spec.containers).toHaveLength(sidecar ? 2 : 1);
       return { cluster, ...forwarder };
     }
     // The idle one is the oldest, so it outlasts every limit that the others meet.
-    const idle = await relayed();
+    const idle = await relayed({ sidecar: true });
     const idlePod = (await relayPod(idle.cluster)).metadata.name;
-    const [killed, asleep, unstarted] = await Promise.all([relayed(), relayed(), namespace()]);
-    const args = [`--kubeconfig=${unstarted.kubeconfig}`, '--relay-node-selector=disk=none', target, ':80'];
+    const [unstarted, asleep, ...killed] = await Promise.all([
+      namespace(),
+      relayed({ sidecar: true }),
+      relayed(),
+      relayed({ sidecar: true }),
+      relayed({ sidecar: true, least: true }),
+    ]);
+    const args = [`--kubeconfig=${unstarted.kubeconfig}`, '--relay-node-selector=disk=none', `host/${ip}`, ':80'];
     const waiting = spawn('setpriv', ['--pdeathsig=KILL', ...COMMANDS.fairlead, ...args], { stdio: 'ignore' });
     await expect.poll(() => relayObjects(unstarted)).toHaveLength(2);
 
     waiting.kill('SIGKILL');
-    await killed.stop();
+    for (const each of killed) await each.stop();
     process.kill(asleep.pid, 'SIGSTOP');
-    const left = async () => (await Promise.all([killed.cluster, asleep.cluster, unstarted].map(relayObjects))).flat();
-    expect(await left()).toHaveLength(6);
+    const abandoned = [unstarted, asleep.cluster, ...killed.map(({ cluster }) => cluster)];
+    const left = async () => (await Promise.all(abandoned.map(relayObjects))).flat();
+    expect(await left()).toHaveLength(10);
     await expect.poll(left, { timeout: THREE_MINUTES, interval: 5000 }).toEqual([]);
 
     expect((await relayPod(idle.cluster)).metadata.name).toBe(idlePod);
-    expect(await echoOnce(idle.local(PORTS.echo), 'still here')).toBe('still here');
+    expect(await echoOnce(idle.port, 'still here')).toBe('still here');
     process.kill(asleep.pid, 'SIGCONT');
     await expect.poll(asleep.stderr).toContain('Starting another.');
-    expect(await echoOnce(asleep.local(PORTS.echo), 'good morning')).toBe('good morning');
+    expect(await echoOnce(asleep.port, 'good morning')).toBe('good morning');
   },
 );

@@ -12,7 +12,7 @@ import { pod, service } from '../testing/manifests';
 import { OUTSIDE_PORTS, startOutsideHost, type OutsideHost } from '../testing/outside-host';
 import { poolBesideShortRuns, psql } from '../testing/programs';
 import { importRelayImage, RELAY_IMAGE } from '../testing/relay-image';
-import { openEngine, relayObjects, relayPod } from '../testing/relays';
+import { noRelayIsLeft, openEngine, relayObjects, relayPod } from '../testing/relays';
 import { PORTS } from '../testing/workload';
 
 const { cluster, forward } = realCluster();
@@ -44,14 +44,13 @@ afterAll(() => outside?.stop());
 
 const relayed = (options: Partial<ForwarderOptions>) =>
   forward({ ...options, flags: [`--relay-image=${RELAY_IMAGE}`, ...(options.flags ?? [])] });
-const noRelayIsLeft = () => expect.poll(() => relayObjects(cluster())).toEqual([]);
 
 describe('the command, under restricted Pod Security', () => {
   // This runs after the test's commands are killed, which leaves their relays behind.
   beforeEach(({ onTestFinished }) =>
     onTestFinished(async () => {
       await cluster().kubectl('delete', 'jobs', '--all');
-      await noRelayIsLeft();
+      await noRelayIsLeft(cluster());
     }),
   );
 
@@ -138,7 +137,7 @@ describe('the command, under restricted Pod Security', () => {
 });
 
 describe('the engine', () => {
-  afterEach(noRelayIsLeft);
+  afterEach(() => noRelayIsLeft(cluster()));
 
   test('makes one relay for a namespace once allowed, and deletes it at withdrawal and at the last Stop', async () => {
     await cluster().apply(
@@ -172,7 +171,7 @@ describe('the engine', () => {
 
     allow(undefined);
     await allReach(heldBack);
-    await noRelayIsLeft();
+    await noRelayIsLeft(cluster());
 
     allow({ image: RELAY_IMAGE, labels: { team: 'data' } });
     await allReach({ phase: 'active' });
@@ -182,7 +181,7 @@ describe('the engine', () => {
     for (const { id } of all) await forwards.stop(id);
     expect(await psql(late.port(), 'select 8')).toBe('8');
     await forwards.stop(late.id);
-    await noRelayIsLeft();
+    await noRelayIsLeft(cluster());
   });
 
   test('leaves no Job behind, however soon the Stop comes', async () => {

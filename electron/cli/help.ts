@@ -23,8 +23,10 @@ The rest of "kubectl options" are accepted, and change nothing.`;
 const RELAY_HELP = `A relay is a pod that Fairlead creates in the namespace, and deletes at the end:
       --relay                    Use one. A host or a UDP port implies this
       --relay-image IMAGE        Any image with node 20 or later on its PATH
-      --relay-label KEY=VALUE, --relay-node-selector KEY=VALUE
-      --relay-toleration KEY[=VALUE][:EFFECT], --relay-pull-secret NAME
+      --relay-label KEY=VALUE, --relay-annotation KEY=VALUE
+      --relay-request RESOURCE=AMOUNT, --relay-limit RESOURCE=AMOUNT
+      --relay-node-selector KEY=VALUE, --relay-pull-secret NAME
+      --relay-toleration KEY[=VALUE][:EFFECT]
                                  Set these on it. Each may be repeated`;
 
 export const FORWARD_HELP = `Usage: fairlead forward [options] TARGET [LOCAL:]REMOTE[/udp]...

@@ -8,6 +8,9 @@ export const RELAY_FLAGS = {
   relay: { type: 'boolean' },
   'relay-image': { type: 'string' },
   'relay-label': { type: 'string', multiple: true },
+  'relay-annotation': { type: 'string', multiple: true },
+  'relay-request': { type: 'string', multiple: true },
+  'relay-limit': { type: 'string', multiple: true },
   'relay-node-selector': { type: 'string', multiple: true },
   'relay-toleration': { type: 'string', multiple: true },
   'relay-pull-secret': { type: 'string', multiple: true },
@@ -19,6 +22,9 @@ type Values = { 'relay-image'?: string } & Partial<Record<ListFlag, string[]>>;
 const FLAG_OF_OPTION = [
   ['image', 'relay-image'],
   ['labels', 'relay-label'],
+  ['annotations', 'relay-annotation'],
+  ['requests', 'relay-request'],
+  ['limits', 'relay-limit'],
   ['nodeSelector', 'relay-node-selector'],
   ['tolerations', 'relay-toleration'],
   ['imagePullSecrets', 'relay-pull-secret'],
@@ -27,7 +33,7 @@ const FLAG_OF_OPTION = [
 /** Each flag takes what its field in the window does. */
 export function relayOptionsOf(values: Values): RelayOptions {
   const text = relayText();
-  for (const [option, flag] of FLAG_OF_OPTION) text[option] = [values[flag] ?? []].flat().join();
+  for (const [option, flag] of FLAG_OF_OPTION) text[option] = [values[flag] ?? []].flat().join('\n');
   const parsed = parseRelayText(text);
   if (parsed.ok) return parsed.options;
   const mistakes = FLAG_OF_OPTION.filter(([option]) => parsed.errors[option]);

@@ -1,21 +1,27 @@
 import { useState, type ReactNode } from 'react';
-import { FieldError, Input, Label, Text, TextField, type TextFieldProps } from 'react-aria-components';
+import { FieldError, Input, Label, Text, TextArea, TextField, type TextFieldProps } from 'react-aria-components';
 
 interface FieldProps extends TextFieldProps {
   label: string;
   hint?: string;
   placeholder?: string;
   error?: string;
+  /** Makes it a text area of this height. */
+  rows?: number;
   /** Buttons beside the input. */
   actions?: ReactNode;
 }
 
-export function Field({ label, hint, placeholder, error, actions, ...props }: FieldProps): ReactNode {
+export function Field({ label, hint, placeholder, error, rows, actions, ...props }: FieldProps): ReactNode {
   return (
     <TextField {...props} className="field" validationBehavior="aria" isInvalid={error !== undefined}>
       <Label>{label}</Label>
       <div className="field-input">
-        <Input className="mono" placeholder={placeholder} />
+        {rows ? (
+          <TextArea className="mono" placeholder={placeholder} rows={rows} spellCheck={false} />
+        ) : (
+          <Input className="mono" placeholder={placeholder} />
+        )}
         {actions}
       </div>
       {error === undefined && hint && <Text slot="description">{hint}</Text>}

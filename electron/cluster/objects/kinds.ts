@@ -17,6 +17,7 @@ interface SummarizedModels {
   daemonset: Json<k8s.V1DaemonSet>;
   replicaset: Json<k8s.V1ReplicaSet>;
   job: Json<k8s.V1Job>;
+  poddisruptionbudget: Json<k8s.V1PodDisruptionBudget>;
 }
 
 export interface Models extends SummarizedModels {
@@ -46,6 +47,7 @@ const API_ROOTS: Record<AnyKind, string> = {
   daemonset: '/apis/apps/v1',
   replicaset: '/apis/apps/v1',
   job: '/apis/batch/v1',
+  poddisruptionbudget: '/apis/policy/v1',
   secret: '/api/v1',
   ingress: '/apis/networking.k8s.io/v1',
   gateway: '/apis/gateway.networking.k8s.io/v1',

@@ -32,6 +32,10 @@ const TERMS: { [K in OwnerKind]: (object: Models[K]) => string[] } = {
 export const podSelector = <K extends OwnerKind>(kind: K, object: Models[K]): string =>
   TERMS[kind](object).toSorted().join(',');
 
+/** A budget's empty selector selects every pod, and a missing one none. */
+export const budgetSelector = ({ spec }: Models['poddisruptionbudget']): string | undefined =>
+  spec?.selector ? fromSelector(spec.selector).join(',') : undefined;
+
 const WORD = String.raw`[A-Za-z0-9](?:[\w.-]{0,61}[A-Za-z0-9])?`;
 const KEY = String.raw`(?:[a-z0-9][a-z0-9.-]{0,252}/)?${WORD}`;
 const EXISTS = new RegExp(String.raw`^(!?) *(${KEY})$`);

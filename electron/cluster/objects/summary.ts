@@ -4,7 +4,7 @@ import { externalNameOf } from './external-name';
 import type { Kind, Models } from './kinds';
 import { podFacts, type PodFacts } from './pod-facts';
 import { toResource } from './resource-rows';
-import { podSelector, type Labels, type OwnerKind } from './selector';
+import { budgetSelector, podSelector, type Labels, type OwnerKind } from './selector';
 
 export interface ServicePort extends DeclaredPort {
   target: number | string;
@@ -24,6 +24,7 @@ export interface Summary {
   ordinals?: { start: number; replicas: number };
   servicePorts?: ServicePort[];
   headless?: boolean;
+  publishesNotReady?: boolean;
   /** Empty for a headless service or an ExternalName. */
   clusterIPs?: string[];
   /** In lower case, with no trailing dot. */
@@ -48,6 +49,7 @@ function serviceDetails(service: Models['service']): Details {
   return {
     servicePorts: servicePorts(service),
     headless: clusterIP === 'None',
+    publishesNotReady: service.spec?.publishNotReadyAddresses,
     clusterIPs: clusterIPs.flatMap((ip) => (ip && ip !== 'None' ? ip : [])),
     externalName: externalNameOf(service),
   };
@@ -74,6 +76,7 @@ const DETAILS: { [K in Kind]: (object: Models[K]) => Details } = {
   daemonset: (object) => owner('daemonset', object),
   replicaset: (object) => owner('replicaset', object),
   job: (object) => owner('job', object),
+  poddisruptionbudget: (budget) => ({ selector: budgetSelector(budget) }),
 };
 
 export function summarize<K extends Kind>(kind: K, object: Models[K]): Summary {

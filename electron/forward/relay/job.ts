@@ -5,7 +5,8 @@ import { Failure } from '../../base/failure';
 import { ApiClient, type ObjectRef } from '../../cluster/client';
 import type { Cluster } from '../../cluster/cluster';
 import type { Json, Models } from '../../cluster/objects/kinds';
-import { relayManifest, type Concessions } from './manifest';
+import type { Labels } from '../../cluster/objects/selector';
+import { relayManifest, type Concessions, type RelayManifest } from './manifest';
 import { TOKEN_BYTES } from './wire';
 
 /** A Job that is created behind the back of its deletion would stay, so a Stop gives the request this long to end. */
@@ -22,21 +23,34 @@ export class RelayJob {
   readonly podSelector = `job-name=${this.name}`;
   readonly #api: ApiClient;
   readonly #requests = new AbortController();
+  readonly #manifest: RelayManifest;
   #mayExist = false;
 
   constructor(
     readonly cluster: Cluster,
     readonly namespace: string,
+    readonly options: RelayOptions,
     readonly concessions: Concessions,
     /** Aborts when the relay is no longer wanted. */
     readonly signal: AbortSignal,
   ) {
     this.#api = new ApiClient(cluster, signal);
+    const tokenSha256 = createHash('sha256').update(this.token).digest('hex');
+    this.#manifest = relayManifest(namespace, options, { ...concessions, name: this.name, tokenSha256 });
   }
 
-  async create(options: RelayOptions): Promise<void> {
-    const tokenSha256 = createHash('sha256').update(this.token).digest('hex');
-    const manifest = relayManifest(this.namespace, options, { ...this.concessions, name: this.name, tokenSha256 });
+  /** Those of its pod before admission. Kubernetes adds the last four, and only it knows the UID. */
+  get podLabels(): Labels {
+    return {
+      ...this.#manifest.spec.template.metadata?.labels,
+      'job-name': this.name,
+      'batch.kubernetes.io/job-name': this.name,
+      'controller-uid': this.name,
+      'batch.kubernetes.io/controller-uid': this.name,
+    };
+  }
+
+  async create(): Promise<void> {
     const api = new ApiClient(this.cluster, this.#requests.signal);
     let grace: NodeJS.Timeout | undefined;
     const giveUp = (): void => {
@@ -45,10 +59,10 @@ export class RelayJob {
     this.signal.addEventListener('abort', giveUp);
     try {
       // Discovery may wait for a sign-in, and the user may change their mind meanwhile.
-      await api.resource(manifest);
+      await api.resource(this.#manifest);
       this.signal.throwIfAborted();
       this.#mayExist = true;
-      await api.create(manifest);
+      await api.create(this.#manifest);
     } catch (error) {
       if (isRefusal(error)) this.#mayExist = false;
       throw error;
@@ -58,10 +72,10 @@ export class RelayJob {
     }
   }
 
-  /** Returns false if the cluster will not have that. */
+  /** From then on, a container's exit ends the Job in its place. Returns false if the cluster will not have that. */
   async liftDeadline(): Promise<boolean> {
     try {
-      await this.#api.patch(this.#ref, 'MergePatch', { spec: { activeDeadlineSeconds: null } });
+      await this.#api.patch(this.#ref, 'MergePatch', { spec: { activeDeadlineSeconds: null, backoffLimit: 0 } });
       return true;
     } catch (error) {
       if (error instanceof Failure && [400, 403, 422].includes(error.httpStatus ?? 0)) return false;
@@ -76,15 +90,15 @@ export class RelayJob {
   }
 
   /** Why the Job's controller could not create the pod. Only an event tells, and not everyone may list those. */
-  async podRefusal(): Promise<string | undefined> {
+  async podRefusal(): Promise<{ message?: string } | 'forbidden'> {
     const events = { apiVersion: 'v1', kind: 'Event', metadata: { namespace: this.namespace } };
     const fieldSelector = `involvedObject.name=${this.name},reason=FailedCreate`;
     try {
       const found = await this.#api.list<Json<CoreV1Event>>(events, { fieldSelector });
       // Each names the pod that it would have been, and the same cause should read the same.
-      return found.at(-1)?.message?.replaceAll(new RegExp(`${this.name}-\\w*`, 'g'), 'fairlead-relay');
+      return { message: found.at(-1)?.message?.replaceAll(new RegExp(`${this.name}-\\w*`, 'g'), 'fairlead-relay') };
     } catch (error) {
-      if (isRefusal(error)) return undefined;
+      if (isRefusal(error)) return 'forbidden';
       throw error;
     }
   }

@@ -3,6 +3,7 @@ import { DEFAULT_RELAY_IMAGE, type RelayOptions } from '../../../shared/relay';
 import type { Json } from '../../cluster/objects/kinds';
 // oxlint-disable-next-line import/default -- the linter reads the file as a module, where Vite gives its text
 import program from './program.mjs?raw';
+import { relayResources, type ResourceBounds } from './resources';
 import { RELAY_PORT } from './wire';
 
 /** A pod that never starts cannot exit by itself, so the Job has this deadline until its pod answers. */
@@ -11,14 +12,20 @@ export const START_DEADLINE_SECONDS = 120;
 export const IDLE_SECONDS = 90;
 /** Long enough to read why a pod failed. */
 const TTL_SECONDS = 10;
+/** More restarts than fit into the deadline, so that a pod which crashes as it starts stays to show why. */
+const START_BACKOFF_LIMIT = 6;
 const NOBODY = 65534;
 
-/** What is left out of the manifest once a cluster has refused it. */
+/** How the manifest gives way once a cluster has refused it. */
 export interface Concessions {
   /** Leaves out `runAsUser`, for a cluster that assigns it, as OpenShift does. */
   assignedUser?: boolean;
   /** For a user who may not patch the deadline away. */
   noDeadline?: boolean;
+  /** What the namespace's LimitRanges have asked for, and in how many refusals. */
+  fit?: { bounds: ResourceBounds; refusals: number };
+  /** Leaves the resources to a LimitRange's defaults, for a user who may not read why a pod is refused. */
+  defaultResources?: boolean;
 }
 
 /** What differs from one relay to the next. */
@@ -43,22 +50,29 @@ export function relayManifest(namespace: string, options: RelayOptions, instance
     'app.kubernetes.io/managed-by': 'fairlead',
     'app.kubernetes.io/instance': instance.name,
   };
-  // A sidecar would keep the Job from finishing. The user's labels overrule the rest on the pod, since strict mutual TLS
-  // needs that sidecar, and a NetworkPolicy often admits pods by app.kubernetes.io/name.
+  // The user's labels overrule the rest on the pod, since strict mutual TLS needs a mesh's sidecar, and a NetworkPolicy
+  // often admits pods by app.kubernetes.io/name.
   const labels = { 'sidecar.istio.io/inject': 'false', ...identity, ...options.labels };
-  const hasOwnLabels = Object.keys(options.labels ?? {}).length > 0;
+  const { annotations, requests, limits } = options;
   return {
     apiVersion: 'batch/v1',
     kind: 'Job',
-    metadata: { name: instance.name, namespace, labels: { ...labels, ...identity } },
+    metadata: {
+      name: instance.name,
+      namespace,
+      labels: { ...labels, ...identity },
+      ...(annotations && { annotations }),
+    },
     spec: {
-      backoffLimit: 0,
       ttlSecondsAfterFinished: TTL_SECONDS,
-      ...(!instance.noDeadline && { activeDeadlineSeconds: START_DEADLINE_SECONDS }),
+      ...(instance.noDeadline
+        ? { backoffLimit: 0 }
+        : { backoffLimit: START_BACKOFF_LIMIT, activeDeadlineSeconds: START_DEADLINE_SECONDS }),
       template: {
-        metadata: { labels, annotations: { 'linkerd.io/inject': 'disabled' } },
+        metadata: { labels, annotations: { 'linkerd.io/inject': 'disabled', ...annotations } },
         spec: {
-          restartPolicy: 'Never',
+          // With a backoffLimit of 0, one restart fails the Job, which then deletes the pod with any sidecar in it.
+          restartPolicy: 'OnFailure',
           automountServiceAccountToken: false,
           enableServiceLinks: false,
           terminationGracePeriodSeconds: 1,
@@ -67,8 +81,8 @@ export function relayManifest(namespace: string, options: RelayOptions, instance
           ...(options.imagePullSecrets?.length && {
             imagePullSecrets: options.imagePullSecrets.map((name) => ({ name })),
           }),
-          // Labels that pass a NetworkPolicy may match a Service too, which sends nothing to a pod that is never Ready.
-          ...(hasOwnLabels && { readinessGates: [{ conditionType: 'fairlead-relay-takes-no-traffic' }] }),
+          // A pod that is never Ready gets nothing from an ordinary Service, and never counts as an app's healthy pod.
+          readinessGates: [{ conditionType: 'fairlead-relay-takes-no-traffic' }],
           securityContext: {
             runAsNonRoot: true,
             ...(!instance.assignedUser && { runAsUser: NOBODY, runAsGroup: NOBODY }),
@@ -84,7 +98,9 @@ export function relayManifest(namespace: string, options: RelayOptions, instance
                 readOnlyRootFilesystem: true,
                 capabilities: { drop: ['ALL'] },
               },
-              resources: { requests: { cpu: '10m', memory: '32Mi' }, limits: { cpu: '500m', memory: '128Mi' } },
+              resources: instance.defaultResources
+                ? { requests, limits }
+                : relayResources(options, instance.fit?.bounds),
               terminationMessagePolicy: 'FallbackToLogsOnError',
               env: [
                 { name: 'RELAY_PORT', value: String(RELAY_PORT) },

@@ -1,7 +1,8 @@
 // What the test cluster cannot be made to say. cluster-tests/real/relay-errors.test.ts has the rest.
 import { expect, test } from 'vitest';
+import { DEFAULT_RELAY_IMAGE } from '../../../shared/relay';
 import { apiFailure } from '../../cluster/api-errors';
-import { explainPod, explainRequest, wantsAssignedUser } from './problems';
+import { explainExit, explainPod, explainRequest, wantsAssignedUser } from './problems';
 import { explainFarEnd } from './relayed-channel';
 
 function refusal(status: number, message: string, reason?: string) {
@@ -31,10 +32,30 @@ test("only OpenShift's refusal of the user has it left out", () => {
 
 test("a pod that the kubelet rejects has the kubelet's reason, and one on its way has none", () => {
   const rejected = { phase: 'Failed', reason: 'OutOfpods', message: "Node didn't have enough resource: pods" };
-  expect(explainPod({ status: rejected })?.message).toContain("The node turned the relay away: Node didn't have");
+  expect(explainExit({ status: rejected })?.message).toContain("The node turned the relay away: Node didn't have");
   const container = { name: 'relay', image: '', imageID: '', ready: false, restartCount: 0 };
   const containerStatuses = [{ ...container, state: { waiting: { reason: 'ContainerCreating' } } }];
   expect(explainPod({ status: { phase: 'Pending', containerStatuses } })).toBeUndefined();
+});
+
+test("CRI-O's refusal of a short name is a failed pull, and asks for the registry", () => {
+  const message = 'short name mode is enforcing, but image name node:22 returns ambiguous list';
+  const state = { waiting: { reason: 'ImageInspectError', message } };
+  const containerStatuses = [{ name: 'relay', image: '', imageID: '', ready: false, restartCount: 0, state }];
+  expect(explainPod({ status: { containerStatuses } })).toEqual({
+    code: 'relay-image-pull',
+    message: expect.stringContaining('named with its registry'),
+  });
+  expect(DEFAULT_RELAY_IMAGE).toMatch(/^docker\.io\/library\//);
+});
+
+test.each([
+  ['relay', 'OOMKilled', 'Raise its memory limit'],
+  ['agent', 'Error', 'Container agent, which was injected'],
+])('container %s that last ended with %s is not put down to the image', (name, reason, text) => {
+  const lastState = { terminated: { exitCode: 137, reason } };
+  const containerStatuses = [{ name, image: '', imageID: '', ready: false, restartCount: 1, lastState }];
+  expect(explainExit({ status: { phase: 'Running', containerStatuses } })?.message).toContain(text);
 });
 
 test.each([

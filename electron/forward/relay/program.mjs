@@ -24,7 +24,8 @@ const NOTHING = Buffer.alloc(0);
 
 /** @typedef {(type: number, piece: Buffer, last: boolean) => void} OnFrame */
 
-const exit = () => process.exit(0);
+// After a clean exit, a sidecar would keep the pod running. A failure restarts the container, which ends the Job.
+const exit = () => process.exit(1);
 const idle = setTimeout(exit, Number(RELAY_IDLE_SECONDS) * 1000);
 // PID 1 ignores the signals that it does not handle.
 process.on('SIGTERM', exit).on('SIGINT', exit);

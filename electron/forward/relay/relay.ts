@@ -4,6 +4,7 @@ import type { RelayOptions } from '../../../shared/relay';
 import { Backoff } from '../../base/backoff';
 import type { Unsubscribe } from '../../base/emitter';
 import type { Cluster } from '../../cluster/cluster';
+import type { Labels } from '../../cluster/objects/selector';
 import type { Timing } from '../session/timing';
 import { RelayJob } from './job';
 import type { Concessions } from './manifest';
@@ -38,6 +39,8 @@ export class Relay {
   #attempt = new AbortController();
   #options: RelayOptions | undefined;
   #concessions: Concessions = {};
+  /** What admission added to a pod that was then selected. Without them, each try would repeat the harm. */
+  #addedLabels: Labels = {};
   #supervisor: Supervisor | undefined;
   #closed = false;
 
@@ -60,6 +63,7 @@ export class Relay {
 
   optionsChanged(): void {
     if (isDeepStrictEqual(this.#options, this.owner.options())) return;
+    this.#addedLabels = {};
     this.#backoff.reset();
     this.#attempt.abort();
     this.#report({ phase: 'starting' });
@@ -92,39 +96,35 @@ export class Relay {
       }
       const since = Date.now();
       const ending = await this.#runJob(this.#options, signal);
-      if (signal.aborted) continue;
-      if (ending.kind === 'concede') {
-        this.#concessions = { ...this.#concessions, ...ending.concessions };
-        continue;
-      }
-      if (ending.kind === 'failed') this.#report(heldUpBy(ending.problem));
+      // The next relay finds out anew, since a LimitRange or a role may have changed by then.
+      const concedes = ending.kind === 'concede' && !signal.aborted;
+      this.#concessions = concedes ? { ...this.#concessions, ...ending.concessions } : {};
+      if (signal.aborted || ending.kind === 'concede') continue;
+      if (ending.kind === 'selected') this.#addedLabels = ending.addedLabels;
+      else if (ending.kind === 'failed') this.#report(heldUpBy(ending.problem));
       else this.#report(onItsWay(`The relay ${ending.how}. Starting another.`));
-      if (ending.kind === 'lost' && Date.now() - since > STEADY_MS) this.#backoff.reset();
+      if (ending.kind !== 'failed' && Date.now() - since > STEADY_MS) this.#backoff.reset();
       const cap = this.status.phase === 'reconnecting' ? UNREACHABLE_RETRY_MS : Infinity;
       await this.#loop.pause(Math.min(this.#backoff.next(), cap), signal);
     }
   }
 
   async #runJob(options: RelayOptions, signal: AbortSignal): Promise<Ending> {
-    const job = new RelayJob(this.cluster, this.namespace, this.#concessions, signal);
+    const job = new RelayJob(this.cluster, this.namespace, options, this.#concessions, signal);
     const report = (status: RelayStatus): void => {
       if (!signal.aborted) this.#report(status);
     };
-    let supervisor: Supervisor | undefined;
+    const supervisor = (this.#supervisor = new Supervisor(job, this.timing, report));
     try {
-      await job.create(options);
-      signal.throwIfAborted();
-      report(onItsWay(`Starting a relay in namespace ${this.namespace}.`));
-      supervisor = this.#supervisor = new Supervisor(job, this.timing, report);
-      return await supervisor.run();
+      return await supervisor.run(this.#addedLabels);
     } catch (error) {
       return { kind: 'failed', problem: explainRequest(error, this.namespace) };
     } finally {
       this.#supervisor = undefined;
       this.owner.cleanUp(async (limit) => {
-        supervisor?.dismiss();
-        await Promise.all([job.delete(limit), supervisor && delay(DISMISSAL_MS)]);
-        supervisor?.close();
+        supervisor.dismiss();
+        await Promise.all([job.delete(limit), delay(DISMISSAL_MS)]);
+        supervisor.close();
       });
     }
   }

@@ -1,13 +1,16 @@
 import type { Problem } from '../../../shared/problem';
-import { hasEnded, type PodFacts } from '../../cluster/objects/pod-facts';
+import type { PodFacts } from '../../cluster/objects/pod-facts';
+import type { Labels } from '../../cluster/objects/selector';
 import { Failure } from '../../base/failure';
 import type { View } from '../../cluster/watch/view';
 import { openView } from '../../cluster/watch/watch-store';
 import type { Timing } from '../session/timing';
 import { Heartbeat } from './heartbeat';
 import type { RelayJob } from './job';
+import { LabelCheck } from './label-check';
 import { IDLE_SECONDS, START_DEADLINE_SECONDS, type Concessions } from './manifest';
-import { explainAdmission, explainPod, explainRequest, noPodMade, wantsAssignedUser } from './problems';
+import { explainAdmission, explainExit, explainPod, explainRequest, noPodMade, wantsAssignedUser } from './problems';
+import { fitTo } from './resources';
 import { heldUpBy, onItsWay, type RelayStatus } from './status';
 import { Wakeable } from './wakeable';
 
@@ -17,12 +20,18 @@ export type Ending =
   | { kind: 'lost'; how: string }
   | { kind: 'failed'; problem: Problem }
   /** This cluster needs another manifest. */
-  | { kind: 'concede'; concessions: Concessions };
+  | { kind: 'concede'; concessions: Concessions }
+  /** A PodDisruptionBudget or a Service has come to select its pod, to which admission had added these labels. */
+  | { kind: 'selected'; addedLabels: Labels };
 
 /** Most relays run by then, with no request but their watch. */
 const FIRST_LOOK_MS = 1000;
 const SLOWEST_LOOK_MS = 5000;
+/** A Job's controller makes a pod at once, so by then it has most likely been refused. */
+const REFUSED_MS = 10_000;
 const NO_POD_MS = 20_000;
+/** A refusal speaks for one LimitRange, and a namespace may have several. One that is about a sidecar never ends. */
+const MOST_FITS = 6;
 
 const TOO_SLOW: Problem = {
   code: 'relay-timeout',
@@ -33,10 +42,11 @@ const NO_ANSWER: Problem = {
   message: 'The relay runs, but does not answer. Check that its runtime supports port forwards.',
 };
 
-/** Follows one Job that has been created, from its pod's start to its end, and keeps its program alive. */
+/** Creates one Job, follows its pod from start to end, and keeps its program alive. */
 export class Supervisor {
   readonly #loop = new Wakeable();
   readonly #view: View;
+  readonly #labels: LabelCheck;
   #heartbeat: Heartbeat | undefined;
 
   constructor(
@@ -45,12 +55,19 @@ export class Supervisor {
     private readonly report: (status: RelayStatus) => void,
   ) {
     const query = { kind: 'pod', namespace: job.namespace, labelSelector: job.podSelector } as const;
-    this.#view = openView(job.cluster, { query, pollMs: timing.pollMs, onChange: this.#loop.wake });
+    const watching = { pollMs: timing.pollMs, onChange: this.#loop.wake };
+    const hasUserLabels = Object.keys(job.options.labels ?? {}).length > 0;
+    this.#view = openView(job.cluster, { query, ...watching });
+    this.#labels = new LabelCheck(job.cluster, job.namespace, hasUserLabels, watching);
   }
 
-  /** Rejects when the Job's signal aborts. */
-  async run(): Promise<Ending> {
-    const started = await this.#untilRunning();
+  /** Takes the labels that admission is known to add to the pod. Rejects when the Job's signal aborts. */
+  async run(addedLabels: Labels): Promise<Ending> {
+    const unchecked = await this.#untilAllowed({ ...this.job.podLabels, ...addedLabels });
+    await this.job.create();
+    this.job.signal.throwIfAborted();
+    const starting = `Starting a relay in namespace ${this.job.namespace}.`;
+    const started = await this.#untilRunning(onItsWay(unchecked ? `${starting} ${unchecked}` : starting));
     return 'kind' in started ? started : this.#serve(started);
   }
 
@@ -65,11 +82,13 @@ export class Supervisor {
   /** Has the program exit. The word needs a moment to get there before `close`. */
   dismiss(): void {
     this.#view.close();
+    this.#labels.close();
     this.#heartbeat?.dismiss();
   }
 
   close(): void {
     this.#view.close();
+    this.#labels.close();
     this.#heartbeat?.close();
   }
 
@@ -82,12 +101,34 @@ export class Supervisor {
     this.job.signal.throwIfAborted();
   }
 
-  async #untilRunning(): Promise<PodFacts | Ending> {
+  /** Returns what could not be checked. */
+  async #untilAllowed(labels: Labels): Promise<string | undefined> {
+    for (; ; await this.#pause(SLOWEST_LOOK_MS)) {
+      const verdict = this.#labels.judge(labels);
+      if (verdict.kind === 'allowed') return verdict.unchecked;
+      if (verdict.problem) this.report(heldUpBy(verdict.problem));
+    }
+  }
+
+  #endIfSelected(): Ending | undefined {
+    const expected = this.job.podLabels;
+    const labels = [...this.#view.items.values()][0]?.labels ?? expected;
+    const verdict = this.#labels.judge(labels);
+    if (verdict.kind !== 'refused') return undefined;
+    this.report(heldUpBy(verdict.problem));
+    const added = Object.entries(labels).filter(([key, value]) => expected[key] !== value);
+    return { kind: 'selected', addedLabels: Object.fromEntries(added) };
+  }
+
+  async #untilRunning(starting: RelayStatus): Promise<PodFacts | Ending> {
+    this.report(starting);
     const since = Date.now();
     let nextLook = FIRST_LOOK_MS;
     let trouble: Problem | undefined;
     for (let seen = false; ; await this.#pause(nextLook - (Date.now() - since))) {
       const [pod, waited] = [this.#pod, Date.now() - since];
+      const selected = this.#endIfSelected();
+      if (selected) return selected;
       if (pod?.running && !pod.terminating) return pod;
       if (waited > START_DEADLINE_SECONDS * 1000) return { kind: 'failed', problem: trouble ?? TOO_SLOW };
       if (pod ? pod.terminating : seen) return { kind: 'lost', how: 'was deleted' };
@@ -98,7 +139,7 @@ export class Supervisor {
       if (found && 'kind' in found) return found;
       // The kubelet and the Job's controller try again by themselves, so the Job stays.
       trouble = found;
-      this.report(trouble ? heldUpBy(trouble) : onItsWay(`Starting a relay in namespace ${this.job.namespace}.`));
+      this.report(trouble ? heldUpBy(trouble) : starting);
     }
   }
 
@@ -106,16 +147,30 @@ export class Supervisor {
     const { job } = this;
     try {
       const pod = await job.pod();
-      const problem = pod && explainPod(pod);
-      if (pod) return problem && hasEnded(pod) ? { kind: 'failed', problem } : problem;
-      const refusal = await job.podRefusal();
-      if (refusal === undefined) return waitedMs > NO_POD_MS ? noPodMade(job.name, job.namespace) : undefined;
-      if (job.concessions.assignedUser || !wantsAssignedUser(refusal)) return explainAdmission(refusal, job.namespace);
-      return { kind: 'concede', concessions: { assignedUser: true } };
+      if (!pod) return await this.#diagnoseNoPod(waitedMs);
+      const problem = explainExit(pod);
+      return problem ? { kind: 'failed', problem } : explainPod(pod);
     } catch (error) {
       job.signal.throwIfAborted();
       return explainRequest(error, job.namespace);
     }
+  }
+
+  async #diagnoseNoPod(waitedMs: number): Promise<Problem | Ending | undefined> {
+    const { name, namespace, options, concessions } = this.job;
+    const refusal = await this.job.podRefusal();
+    if (refusal === 'forbidden' && waitedMs > REFUSED_MS && !concessions.defaultResources) {
+      return { kind: 'concede', concessions: { defaultResources: true } };
+    }
+    if (refusal === 'forbidden' || !refusal.message)
+      return waitedMs > NO_POD_MS ? noPodMade(name, namespace) : undefined;
+    if (!concessions.assignedUser && wantsAssignedUser(refusal.message)) {
+      return { kind: 'concede', concessions: { assignedUser: true } };
+    }
+    const { bounds: known, refusals = 0 } = { ...concessions.fit };
+    const bounds = refusals < MOST_FITS ? fitTo(refusal.message, options, known) : undefined;
+    if (!bounds) return explainAdmission(refusal.message, namespace);
+    return { kind: 'concede', concessions: { fit: { bounds, refusals: refusals + 1 } } };
   }
 
   async #serve({ uid, name }: PodFacts): Promise<Ending> {
@@ -125,9 +180,12 @@ export class Supervisor {
     const heartbeat = (this.#heartbeat = new Heartbeat(cluster, address, token, this.timing, owner));
     for (let hasDeadline = !concessions.noDeadline; ; await this.#pause(SLOWEST_LOOK_MS)) {
       const pod = this.#pod;
+      const selected = this.#endIfSelected();
+      if (selected) return selected;
       if (!pod || pod.terminating) return { kind: 'lost', how: 'was evicted or deleted' };
       if (!pod.running && heartbeat.answered) return { kind: 'lost', how: `has ended (${pod.status})` };
-      if (!pod.running) {
+      if (pod.restarts > 0 && !hasDeadline) return { kind: 'lost', how: 'has had a container exit' };
+      if (!pod.running || pod.restarts > 0) {
         const found = await this.#diagnose(0);
         return found && 'kind' in found ? found : { kind: 'failed', problem: found ?? NO_ANSWER };
       }

@@ -1,5 +1,6 @@
 // What is known of the server's defaults without asking it. No exact verdict rests on this.
 import { isDeepStrictEqual } from 'node:util';
+import { quantity } from '../../../shared/quantity';
 import { isRecord } from '../../base/json';
 import { at, isEmpty, mapFields } from './values';
 
@@ -41,7 +42,6 @@ const CHOSEN =
   /^(clusterIPs?|(ex|in)ternalTrafficPolicy|healthCheckNodePort|ipFamilies|ipFamilyPolicy|nodePort|targetPort|volumeName)$/;
 const QUANTITY_MAPS = /^(capacity|default|defaultRequest|hard|limits|max|min|overhead|requests)$/;
 const QUANTITY_FIELDS = /^(averageValue|divisor|sizeLimit)$/;
-const POWERS: Record<string, number> = { n: -3, u: -2, m: -1, k: 1, K: 1, M: 2, G: 3, T: 4, P: 5, E: 6 };
 
 export const isFreeForm = (key: string): boolean => FREE_FORM.has(key);
 
@@ -82,12 +82,6 @@ export function isStoredAsNothing(value: unknown, key: string, parent: string): 
   if (isFreeForm(parent) && typeof value === 'string') return false;
   if (isRecord(value)) return isEmpty(value) && ((isFreeForm(key) && key !== 'selector') || QUANTITY_MAPS.test(key));
   return value === '' || isEmpty(value) || (!value && ZERO_IS_ABSENT.test(key));
-}
-
-function quantity(value: unknown): number {
-  const text = typeof value === 'number' || typeof value === 'string' ? String(value) : '';
-  const [, amount, suffix = '', binary] = /^([-+]?[\d.]+(?:[eE][-+]?\d+)?)(?:([numkKMGTPE])(i)?)?$/.exec(text) ?? [];
-  return Number((Number(amount) * (binary ? 1024 : 1000) ** (POWERS[suffix] ?? 0)).toPrecision(15));
 }
 
 /** The server writes `0.5` as `500m`, and `1024Mi` as `1Gi`. */

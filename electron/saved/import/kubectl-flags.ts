@@ -15,9 +15,9 @@ const WITH_VALUE = new Set([
   ...'context namespace address kubeconfig kuberc pod-running-timeout request-timeout cache-dir'.split(' '),
   ...'v vmodule log-flush-frequency profile profile-output selector field-selector output template'.split(' '),
 ]);
-export const RELAY_OPTION_FLAGS = ['image', 'label', 'node-selector', 'toleration', 'pull-secret'].map(
-  (name) => `relay-${name}`,
-);
+export const RELAY_OPTION_FLAGS = 'image label annotation request limit node-selector toleration pull-secret'
+  .split(' ')
+  .map((name) => `relay-${name}`);
 export const TLS_FLAGS = ['tls-cert', 'tls-key', 'client-ca'];
 const OWN_WITH_VALUE = new Set([...RELAY_OPTION_FLAGS, ...TLS_FLAGS]);
 const SHORT: Record<string, string> = { n: 'namespace', s: 'server', v: 'v', l: 'selector', o: 'output' };

@@ -35,8 +35,9 @@ function Summary({ context, namespace }: RelayPlace): ReactNode {
       <dd>When its last forward stops. If Fairlead is killed or goes offline, within 3 minutes.</dd>
       <dt>Permissions</dt>
       <dd>
-        Create, patch and delete <code>jobs</code>. List and watch <code>pods</code>. Create{' '}
-        <code>pods/portforward</code>.
+        Create, patch and delete <code>jobs</code>. Create <code>pods/portforward</code>. List and watch{' '}
+        <code>pods</code>, and <code>poddisruptionbudgets</code> and <code>services</code> to check that it disturbs
+        none.
       </dd>
     </dl>
   );

@@ -48,7 +48,10 @@ function SettingsForm({ context }: { context: string }): ReactNode {
         <Field {...bind('labels')} label="Labels" hint="Such as team=shop, tier=tools" />
         <Field {...bind('nodeSelector')} label="Node selector" hint="Such as pool=tools" />
         <Field {...bind('tolerations')} label="Tolerations" hint="Such as pool=tools:NoSchedule, or * for all" />
+        <Field {...bind('requests')} label="Requests" hint="Such as cpu=50m, memory=64Mi" />
+        <Field {...bind('limits')} label="Limits" hint="Those left empty are fitted to a LimitRange." />
       </div>
+      <Field {...bind('annotations')} label="Annotations" hint="One key=value on each line." rows={2} />
       <FormActions submit="Save" refusal={refusal} onCancel={close} />
     </Form>
   );
