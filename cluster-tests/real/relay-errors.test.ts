@@ -5,7 +5,7 @@ import { IMAGE } from '../../scripts/cluster/layout.mjs';
 import { OUTSIDE_PORTS, startOutsideHost, type OutsideHost } from '../testing/outside-host';
 import { psql } from '../testing/programs';
 import { importRelayImage, RELAY_IMAGE } from '../testing/relay-image';
-import { LEAST, namespace, noRelayIsLeft, openEngine, userWith } from '../testing/relays';
+import { injectSidecar, LEAST, namespace, noRelayIsLeft, openEngine, userWith } from '../testing/relays';
 
 const { postgres } = OUTSIDE_PORTS;
 let outside: OutsideHost;
@@ -47,6 +47,15 @@ test('a user who may neither patch nor delete a Job has a relay, which goes at e
   await expect.poll(() => cluster.kubectl('get', 'jobs', '-o', 'json')).not.toContain('"activeDeadlineSeconds"');
   process.kill(pid, 'SIGINT');
   expect(await exited).toBe(0);
+  await noRelayIsLeft(cluster);
+});
+
+test('a sidecar does not keep the relay of a user who may not delete its Job', async () => {
+  const cluster = await namespace();
+  await injectSidecar(cluster);
+  const patch = { apiGroups: ['batch'], resources: ['jobs'], verbs: ['patch'] };
+  const { pid } = await command(await userWith(cluster, [...LEAST, patch]));
+  process.kill(pid, 'SIGINT');
   await noRelayIsLeft(cluster);
 });
 

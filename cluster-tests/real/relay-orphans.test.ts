@@ -19,9 +19,8 @@ test(
       const cluster = await namespace();
       if (sidecar) await injectSidecar(cluster);
       const forwarder = await relayTo(ip, least ? await userWith(cluster, LEAST) : cluster);
-      // A user who may not patch a Job leaves the first one behind for a moment.
-      await expect.poll(() => relayObjects(cluster)).toHaveLength(2);
-      expect((await relayPod(cluster)).spec.containers).toHaveLength(sidecar ? 2 : 1);
+      const names = await cluster.kubectl('get', 'pods', '-o', 'jsonpath={.items[0].spec.containers[*].name}');
+      expect(names).toBe(sidecar ? 'relay sidecar' : 'relay');
       return { cluster, ...forwarder };
     }
     // The idle one is the oldest, so it outlasts every limit that the others meet.
@@ -43,7 +42,8 @@ test(
     process.kill(asleep.pid, 'SIGSTOP');
     const abandoned = [unstarted, asleep.cluster, ...killed.map(({ cluster }) => cluster)];
     const left = async () => (await Promise.all(abandoned.map(relayObjects))).flat();
-    expect(await left()).toHaveLength(10);
+    // The user who may not patch a Job has two of them.
+    expect(await left()).toHaveLength(12);
     await expect.poll(left, { timeout: THREE_MINUTES, interval: 5000 }).toEqual([]);
 
     expect((await relayPod(idle.cluster)).metadata.name).toBe(idlePod);

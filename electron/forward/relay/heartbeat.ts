@@ -64,9 +64,9 @@ export class Heartbeat {
   }
 
   /** Tells the program to exit, which ends the Job even for a user who may not delete it. */
-  dismiss(): void {
+  dismiss(exitCode: number): void {
     clearInterval(this.#beat);
-    this.#channel?.write(frame(FrameType.end));
+    this.#channel?.write(frame(FrameType.end, Buffer.of(exitCode)));
   }
 
   close(): void {

@@ -169,7 +169,7 @@ function serve(client, kind, host, port) {
   idle.refresh();
   if (kind === CONTROL) {
     client.write(frame(CONNECTED));
-    readFrames(client, (type) => type === END && exit());
+    readFrames(client, (type, code) => type === END && process.exit(code[0]));
   } else if (port === 0 || host === '') fail(client, 'EINVAL');
   else if (kind === TCP) relayTcp(client, host, port);
   else if (kind === UDP) {

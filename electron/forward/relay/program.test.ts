@@ -82,8 +82,8 @@ test('each frame is one datagram, an empty one too', async () => {
   await expect.poll(() => got).toEqual(sent);
 });
 
-test('it exits with a failure when it is dismissed, and when it hears nothing', async () => {
+test('it exits with the code that it is dismissed with, and with a failure when it hears nothing', async () => {
   const [dismissed, forgotten] = await Promise.all([startProgram(), startProgram({ RELAY_IDLE_SECONDS: '1' })]);
-  dismissed.open(preamble(token, 'control'), END);
-  expect(await Promise.all([dismissed.exited, forgotten.exited])).toEqual([1, 1]);
+  dismissed.open(preamble(token, 'control'), frame(FrameType.end, Buffer.of(0)));
+  expect(await Promise.all([dismissed.exited, forgotten.exited])).toEqual([0, 1]);
 });

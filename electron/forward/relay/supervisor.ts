@@ -48,12 +48,14 @@ export class Supervisor {
   readonly #view: View;
   readonly #labels: LabelCheck;
   #heartbeat: Heartbeat | undefined;
+  #hasDeadline: boolean;
 
   constructor(
     private readonly job: RelayJob,
     private readonly timing: Timing,
     private readonly report: (status: RelayStatus) => void,
   ) {
+    this.#hasDeadline = !job.concessions.noDeadline;
     const query = { kind: 'pod', namespace: job.namespace, labelSelector: job.podSelector } as const;
     const watching = { pollMs: timing.pollMs, onChange: this.#loop.wake };
     const hasUserLabels = Object.keys(job.options.labels ?? {}).length > 0;
@@ -83,7 +85,8 @@ export class Supervisor {
   dismiss(): void {
     this.#view.close();
     this.#labels.close();
-    this.#heartbeat?.dismiss();
+    // A Job that still has its deadline would restart a program that fails.
+    this.#heartbeat?.dismiss(this.#hasDeadline ? 0 : 1);
   }
 
   close(): void {
@@ -174,17 +177,17 @@ export class Supervisor {
   }
 
   async #serve({ uid, name }: PodFacts): Promise<Ending> {
-    const { cluster, namespace, token, concessions } = this.job;
+    const { cluster, namespace, token } = this.job;
     const address = { uid, namespace, name };
     const owner = { changed: this.#loop.wake, doubted: () => this.#view.refresh() };
     const heartbeat = (this.#heartbeat = new Heartbeat(cluster, address, token, this.timing, owner));
-    for (let hasDeadline = !concessions.noDeadline; ; await this.#pause(SLOWEST_LOOK_MS)) {
+    for (; ; await this.#pause(SLOWEST_LOOK_MS)) {
       const pod = this.#pod;
       const selected = this.#endIfSelected();
       if (selected) return selected;
       if (!pod || pod.terminating) return { kind: 'lost', how: 'was evicted or deleted' };
       if (!pod.running && heartbeat.answered) return { kind: 'lost', how: `has ended (${pod.status})` };
-      if (pod.restarts > 0 && !hasDeadline) return { kind: 'lost', how: 'has had a container exit' };
+      if (pod.restarts > 0 && !this.#hasDeadline) return { kind: 'lost', how: 'has had a container exit' };
       if (!pod.running || pod.restarts > 0) {
         const found = await this.#diagnose(0);
         return found && 'kind' in found ? found : { kind: 'failed', problem: found ?? NO_ANSWER };
@@ -202,9 +205,9 @@ export class Supervisor {
         }
         continue;
       }
-      if (hasDeadline && !(await this.job.liftDeadline()))
+      if (this.#hasDeadline && !(await this.job.liftDeadline()))
         return { kind: 'concede', concessions: { noDeadline: true } };
-      hasDeadline = false;
+      this.#hasDeadline = false;
       this.report({ phase: 'ready', pod: address, token });
     }
   }
