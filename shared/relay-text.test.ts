@@ -24,6 +24,17 @@ test('a form that is left alone gives back the same settings', () => {
   expect(parseRelayText(relayText())).toStrictEqual({ ok: true, options: {} });
 });
 
+test('options that were stored without resources or annotations open as they are', () => {
+  const stored = {
+    image: 'node:22',
+    labels: { app: 'web' },
+    tolerations: [{ operator: 'Exists' }],
+    nodeSelector: {},
+    imagePullSecrets: ['a'],
+  };
+  expect(relayOptions.parse(stored)).toStrictEqual(stored);
+});
+
 test('each wrong field gets its own message', () => {
   expect(parseRelayText({ ...relayText(), image: 'a b', labels: 'a=b, team', tolerations: 'a:Never' })).toEqual({
     ok: false,

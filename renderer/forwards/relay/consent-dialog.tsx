@@ -36,8 +36,7 @@ function Summary({ context, namespace }: RelayPlace): ReactNode {
       <dt>Permissions</dt>
       <dd>
         Create, patch and delete <code>jobs</code>. Create <code>pods/portforward</code>. List and watch{' '}
-        <code>pods</code>, and <code>poddisruptionbudgets</code> and <code>services</code> to check that it disturbs
-        none.
+        <code>pods</code>, <code>services</code> and <code>poddisruptionbudgets</code>.
       </dd>
     </dl>
   );
