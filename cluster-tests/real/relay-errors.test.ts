@@ -5,7 +5,7 @@ import { IMAGE } from '../../scripts/cluster/layout.mjs';
 import { OUTSIDE_PORTS, startOutsideHost, type OutsideHost } from '../testing/outside-host';
 import { psql } from '../testing/programs';
 import { importRelayImage, RELAY_IMAGE } from '../testing/relay-image';
-import { injectSidecar, LEAST, namespace, noRelayIsLeft, openEngine, userWith } from '../testing/relays';
+import { injectSidecar, LEAST, namespace, noRelayIsLeft, openEngine, relayPod, userWith } from '../testing/relays';
 
 const { postgres } = OUTSIDE_PORTS;
 let outside: OutsideHost;
@@ -54,8 +54,10 @@ test('a sidecar does not keep the relay of a user who may not delete its Job', a
   const cluster = await namespace();
   await injectSidecar(cluster);
   const patch = { apiGroups: ['batch'], resources: ['jobs'], verbs: ['patch'] };
-  const { pid } = await command(await userWith(cluster, [...LEAST, patch]));
+  const { pid, exited } = await command(await userWith(cluster, [...LEAST, patch]));
+  expect((await relayPod(cluster)).spec.containers).toHaveLength(2);
   process.kill(pid, 'SIGINT');
+  expect(await exited).toBe(0);
   await noRelayIsLeft(cluster);
 });
 
