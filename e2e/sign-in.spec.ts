@@ -9,7 +9,11 @@ import { podNameAt } from './testing/net';
 
 const WEB = 'service web port 80';
 const FAIL = `console.error('Your SSO session has expired'); process.exitCode = 1`;
-const ASK = `console.error('Open https://login.example.test/device and enter the code WDJB-MJHT'); hang()`;
+const LINK = `https://login.example.test/device?state=${'0123456789'.repeat(60)}`;
+const ASK = `
+  console.error('Open ${LINK}\\nand enter the code WDJB-MJHT');
+  for (let line = 1; line < 9; line++) console.error('Waiting for the browser (' + line + ')');
+  hang()`;
 const SUCCEED = `reply({ token: 'good' })`;
 
 /** Has the context "staging" sign in through a plugin. */
@@ -43,10 +47,10 @@ test('an expired login asks for a sign-in, and shows what the exec credential pl
 
   await plugin.rewrite(ASK);
   await app.button('Sign in').click();
-  await expect(app.page.getByText('WDJB-MJHT')).toBeVisible();
+  await expect(app.page.getByText('Waiting for the browser (8)')).toContainText('WDJB-MJHT');
   await expectAccessible(app.page);
   await app.button('Open login.example.test').click();
-  await expect.poll(opened).toEqual(['https://login.example.test/device']);
+  await expect.poll(opened).toEqual([LINK]);
   await app.button('Cancel').click();
   await expect(app.button('Sign in')).toBeFocused();
 
@@ -67,7 +71,7 @@ test('an open forward outlives its login, and the tray signs in again', async ({
   cluster.rules.tokens = [];
   cluster.dropWatches();
   await expect(app.page.getByRole('alert')).toContainText('Sign in needed for staging');
-  await expect.poll(tray.tooltip).toBe('Fairlead. Sign in needed. Forwards: 1 active');
+  await expect.poll(tray.tooltip).toBe('Fairlead. Sign in needed. Forwards: 1 reconnecting');
   expect(await plugin.runs()).toHaveLength(2);
 
   await app.port('service api port 80').click();

@@ -13,6 +13,8 @@ export interface RunOptions {
   maxStderrChars?: number;
   /** Shares this process's terminal, for a program that may ask questions. */
   interactive?: boolean;
+  /** A kill ends the program alone, since what it has started may be the user's browser. */
+  sparesChildren?: boolean;
   onStderr?: (text: string) => void;
   platform?: Platform;
 }
@@ -46,7 +48,7 @@ function killTree(child: ChildProcess, ownGroup: boolean, platform: Platform): v
   }
 }
 
-/** Runs a program without a shell. It rejects only when the program cannot start; a kill takes its children too. */
+/** Runs a program without a shell. It rejects only when the program cannot start; by default a kill takes its children too. */
 export function run(command: string, args: string[], options: RunOptions): Promise<RunResult> {
   return supervise(command, args, options).catch((error: unknown) => {
     // Only the code is shown: Node's message may quote an argument or a variable, and so a secret.
@@ -76,7 +78,8 @@ function supervise(command: string, args: string[], options: RunOptions): Promis
     let killedFor: RunResult['killedFor'];
     const kill = (reason: RunResult['killedFor']): void => {
       killedFor ??= reason;
-      killTree(child, detached, platform);
+      if (options.sparesChildren) child.kill('SIGKILL');
+      else killTree(child, detached, platform);
     };
     const cancel = (): void => kill('cancelled');
     let timer = setTimeout(kill, timeoutMs, 'timeout');

@@ -37,8 +37,8 @@ interface Context extends Destination {
   identity?: ClusterIdentity;
 }
 
-/** Long enough for a sign-in in the browser. */
-const EXEC_TIMEOUT_MS = 120_000;
+/** Longer than the 180 s for which kubelogin waits on the browser. */
+const EXEC_TIMEOUT_MS = 300_000;
 
 function resolveContext(config: Kubeconfig, name: string): Context {
   try {

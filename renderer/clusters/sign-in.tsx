@@ -53,7 +53,21 @@ function Actions({ signIn }: Props): ReactNode {
 function Detail({ signIn }: Props): ReactNode {
   if (signIn.phase === 'needed') return <p>{signIn.problem.message}</p>;
   if (signIn.notices.length === 0) return <p>If a browser tab opens, finish there.</p>;
-  return <samp className="plugin-output mono selectable">{signIn.notices.join('\n')}</samp>;
+  // A long link would push the code out of sight. It is still copied whole.
+  const parts = signIn.notices.join('\n').split(/(https?:\/\/\S{80,})/);
+  return (
+    <samp className="plugin-output mono selectable" role="region" aria-label="What the plugin prints" tabIndex={0}>
+      {parts.map((part, index) =>
+        index % 2 === 0 ? (
+          part
+        ) : (
+          <span key={index} className="long-link">
+            {part}
+          </span>
+        ),
+      )}
+    </samp>
+  );
 }
 
 const titleOf = ({ context, phase }: ContextSignIn): ReactNode => (

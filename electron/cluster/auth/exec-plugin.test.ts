@@ -1,6 +1,8 @@
+import { once } from 'node:events';
+import { createServer, type Socket } from 'node:net';
 import { assert, expect, test } from 'vitest';
 import { Catalog } from '../watch/catalog';
-import { base64, failureOf, openContext, podNames, startDemo } from '../testing/fixture';
+import { base64, failureOf, openContext, podNames, serve, startDemo } from '../testing/fixture';
 import { API_VERSION, writePlugin } from '../testing/plugin';
 
 /** A context whose plugin runs `script`. The demo accepts the tokens `t1` and `t2`. */
@@ -118,11 +120,49 @@ test('a waiting plugin is heard, holds no cancelled request, and ends with the a
     .toBe('gone');
 });
 
-test('a prompt that ends no line is heard too', async () => {
-  const { cluster } = await withPlugin(`process.stderr.write('Waiting for the code ABCD...'); hang()`);
+test.each(['Cancel', 'Quit'])('%s ends the plugin, and not the browser that it started', async (how) => {
+  const server = createServer();
+  const port = await serve(server);
+  // It answers until the test's server hangs up.
+  const browser = `const socket = net.connect(${port}, '127.0.0.1'); socket.pipe(socket)`;
+  const { cluster, clusters } = await withPlugin(`
+    const options = { stdio: 'inherit', detached: process.platform === 'win32' };
+    require('node:child_process').spawn(process.execPath, ['-e', ${JSON.stringify(browser)}], options);
+    hang()`);
+  const failure = failureOf(podNames(cluster));
+  const socket = await new Promise<Socket>((resolve) => server.once('connection', resolve));
+  if (how === 'Cancel') cluster.cancelSignIn();
+  else clusters.close();
+  expect((await failure).message).toContain('was cancelled');
+  socket.write('still there');
+  expect(String(await once(socket, 'data'))).toBe('still there');
+});
+
+test.each([0, 40])('a long link and a code stay, after %i lines and through any that follow', async (before) => {
+  const link = `https://login.test/authorize?state=${'x'.repeat(3000)}`;
+  const { cluster } = await withPlugin(`
+    for (let line = 0; line < ${before}; line++) console.error('Starting up: ' + line + '.');
+    console.error('${'Please read this. '.repeat(40)}Open ${link}\\nThen enter:\\n\\nWDJB-MJHT');
+    for (let line = 0; line < 300; line++) console.error('Still waiting: ' + line + '.');
+    hang()`);
+  podNames(cluster).catch(() => {});
+  const shown = () => (cluster.signInStatus?.phase === 'running' ? cluster.signInStatus.notices : []);
+  await expect.poll(() => shown().at(-1)).toContain('299');
+  expect(shown().join('\n')).toContain(`${link}\n`);
+  expect(shown().join('\n')).toContain('WDJB-MJHT');
+  expect(shown().length).toBeLessThan(40);
+});
+
+test.each([
+  ['Waiting for the code ABCD...', 'Waiting for the code ABCD...'],
+  ['Enter the code WDJB-MJHT', 'Enter the code WDJB-MJHT'],
+  ['Open https://login.test/device', 'Open https://login.test/device'],
+  ['Got eyJhbGciOiJSUzI1NiJ9.eyJzdWIi', 'Got'],
+])('the prompt %j, which ends no line, is heard as %j', async (prompt, heard) => {
+  const { cluster } = await withPlugin(`process.stderr.write('${prompt}'); hang()`);
   const notice = new Promise((resolve) => cluster.onNotice(resolve));
   podNames(cluster).catch(() => {});
-  expect(await notice).toContain('Waiting for the code ABCD...');
+  expect(String(await notice).replace(/^\S+: /, '')).toBe(heard);
 });
 
 test('the context shows what the plugin asks on a second try', async () => {

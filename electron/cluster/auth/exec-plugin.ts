@@ -9,6 +9,7 @@ import type { Input } from '../../pki/parse/material';
 import { readPair } from '../../pki/parse/read-material';
 import type { ExecConfig } from '../kubeconfig/profile';
 import type { MaterialSource } from './material';
+import { PluginOutput } from './plugin-output';
 import type { Credential, Run } from './renewable';
 
 export interface ExecHost {
@@ -18,10 +19,6 @@ export interface ExecHost {
   interactive: boolean;
   execTimeoutMs: number;
 }
-
-/** A prompt ends no line. It is shown once the plugin has paused, and not within a word, which could be a secret. */
-const PROMPT_END = /(?:[\s:?…]|\.\.\.)$/;
-const PROMPT_MS = 500;
 
 const failed = (message: string): Failure => new Failure('exec-plugin', message);
 
@@ -74,27 +71,16 @@ export async function runExecPlugin(config: ExecConfig, host: ExecHost, { signal
   }
   // Loaded only now, so that a context without a plugin starts sooner.
   const { run } = await import('../../base/process');
-  const hear = (text: string): void => {
-    const said = oneLine(redact(text));
-    if (said) notify(`${name}: ${said}`);
-  };
-  let unfinishedLine = '';
-  let prompt: NodeJS.Timeout | undefined;
+  const output = new PluginOutput((line) => notify(`${name}: ${line}`));
   const result = await run(config.command, config.args, {
     env: { ...host.env, ...config.env, KUBERNETES_EXEC_INFO: await execInfo(config, host, interactive) },
     timeoutMs: host.execTimeoutMs,
     signal,
     interactive,
-    onStderr(text) {
-      // Whole lines only: a secret that is split over two writes could not be recognised.
-      const lines = (unfinishedLine + text).split('\n');
-      unfinishedLine = lines.pop()?.slice(0, 16_384) ?? '';
-      hear(lines.join('\n'));
-      clearTimeout(prompt);
-      if (PROMPT_END.test(unfinishedLine)) prompt = setTimeout(hear, PROMPT_MS, unfinishedLine);
-    },
+    sparesChildren: true,
+    onStderr: (text) => output.write(text),
   })
-    .finally(() => clearTimeout(prompt))
+    .finally(() => output.close())
     .catch((error: unknown) => {
       const hint = codeOf(error) === 'program-not-found' ? (config.installHint ?? 'Install it.') : 'Check the file.';
       throw failed(`The exec credential plugin ${messageOf(error)} ${oneLine(hint)}`);

@@ -1,6 +1,7 @@
 import { Emitter } from '../../base/emitter';
 import { codeOf, Failure, toProblem } from '../../base/failure';
 import type { KeyPair } from './material';
+import { withLine } from './plugin-output';
 
 export interface Credential {
   authorization?: string;
@@ -30,7 +31,6 @@ export type Renewal =
 
 const EXPIRY_MARGIN_MS = 5000;
 const DEMAND_GAP_MS = 60_000;
-const NOTICES_KEPT = 4;
 
 export const signInNeeded = ({ code, message, httpStatus }: Failure): Failure =>
   new Failure(code, `Sign in needed. ${message}`, httpStatus);
@@ -142,9 +142,7 @@ export class RenewableCredential {
 
   #hear(text: string): void {
     if (this.renewal.phase !== 'running') return;
-    // A prompt is heard again once its line ends.
-    const earlier = this.renewal.notices.filter((notice) => !text.startsWith(notice));
-    this.#set({ ...this.renewal, notices: [...earlier, text].slice(-NOTICES_KEPT) });
+    this.#set({ ...this.renewal, notices: withLine(this.renewal.notices, text) });
     this.#notices.emit(text);
   }
 
