@@ -115,6 +115,25 @@ test("an added file's plugin is shown, and runs only when allowed", async ({ lau
   expect(await readFile(settingsFile(home), 'utf8')).not.toContain('hunter2');
 });
 
+test("an added file's token file is shown with its server, and sent only when allowed", async ({
+  launch,
+  cluster,
+  home,
+}) => {
+  const tokenFile = path.join(home, 'private-token');
+  await writeFile(tokenFile, cluster.token);
+  const app = await launch();
+  await app.button('Add a kubeconfig…').click();
+  await app.drop(await writeKubeconfig(path.join(home, 'shared.yaml'), cluster, { tokenFile }));
+  await expect(app.page.getByRole('heading', { name: 'signs in with files on this computer' })).toBeVisible();
+  await expect(app.page.getByText(/^Sent as the token: .*private-token$/)).toBeVisible();
+  await expect(app.page.getByText('Allow it only if')).toContainText(`https://127.0.0.1:${cluster.port}`);
+  await expectAccessible(app.page);
+  expect(cluster.requests).toEqual([]);
+  await app.button('Allow and connect').click();
+  await expect(app.port(WEB)).toBeVisible();
+});
+
 test('a launch for the demo alone reads no added file', async ({ launch, cluster, home }) => {
   const app = await launch({ args: ['--demo-only'] });
   await app.port(WEB).waitFor();

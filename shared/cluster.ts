@@ -4,11 +4,15 @@ import type { Problem } from './problem';
 /** The demo cluster's context name. It is the same in every run, whatever port the demo listens on. */
 export const DEMO_CONTEXT = 'fairlead-demo';
 
-export const PLUGIN_CONSENT_NEEDED = 'plugin-consent-needed';
+export const CONSENT_NEEDED = 'consent-needed';
 
-export interface PluginCommand {
-  /** With its variables, and without the values of secrets. */
-  line: string;
+/** What a context of an added kubeconfig would run or read on this computer, to sign in to its server. */
+export interface ConsentRequest {
+  /** An exec credential plugin's, with its variables, and without the values of secrets. */
+  command?: string;
+  files: { use: string; path: string }[];
+  /** Without credentials. */
+  proxy?: string;
   fingerprint: string;
 }
 
@@ -19,8 +23,8 @@ export interface AddedOrigin extends KubeconfigPath {
   isCurrent: boolean;
   /** The end of the file's path, where another context has the same name. */
   toldApartBy?: string;
-  /** Its exec credential plugin, until the user allows that. */
-  plugin?: PluginCommand;
+  /** Until the user allows it. */
+  consent?: ConsentRequest;
 }
 
 export interface KubeconfigPath {

@@ -51,7 +51,7 @@ export const COMMANDS = {
   'kubeconfig.offers': { input: nothing, output: z.custom<OfferedKubeconfig[]>() },
   /** Whether dropped paths are meant as kubeconfigs. */
   'kubeconfig.recognise': { input: paths, output: z.boolean() },
-  'kubeconfig.allowPlugin': { input: context.extend({ fingerprint: z.string().max(128) }), output: nothing },
+  'kubeconfig.allow': { input: context.extend({ fingerprint: z.string().max(128) }), output: nothing },
   'cluster.markProduction': { input: context.extend({ marked: z.boolean() }), output: nothing },
   'cluster.signIn': { input: context, output: nothing },
   'cluster.cancelSignIn': { input: context, output: nothing },

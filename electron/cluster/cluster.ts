@@ -3,10 +3,12 @@ import type net from 'node:net';
 import type { SignInStatus } from '../../shared/cluster';
 import { unlessAborted } from '../base/abort';
 import { Emitter, type Unsubscribe } from '../base/emitter';
-import { Failure, toProblem } from '../base/failure';
+import { codeOf, Failure, toProblem } from '../base/failure';
+import { ConnectionCut } from '../base/network/errors';
 import type { WakeMonitor } from '../base/wake-monitor';
 import { apiFailure } from './api-errors';
 import type { Authenticator, AuthHost } from './auth/authenticator';
+import { outOfDate } from './auth/client-certificate';
 import { Login } from './auth/login';
 import type { KeyPair } from './auth/material';
 import { keysOfBundle } from './authority-keys';
@@ -68,10 +70,9 @@ export class Cluster {
   }
 
   configure(profile: Profile | Failure): void {
-    const describe = (each: Profile | Failure): string =>
-      each instanceof Failure ? each.message : JSON.stringify(each);
-    if (describe(profile) === describe(this.profile)) return;
+    const before = this.profile;
     this.profile = profile;
+    if (this.#describe(profile) === this.#describe(before)) return;
     this.#openLogin();
     this.#signInChanged.emit();
     this.renew();
@@ -140,6 +141,13 @@ export class Cluster {
     );
   }
 
+  /** Tokens that its own login has saved are no change. */
+  #describe(profile: Profile | Failure): string {
+    if (profile instanceof Failure) return profile.message;
+    const isOwn = this.#login && this.#login.renewable === this.authenticator.renewable(profile.signIn);
+    return JSON.stringify(isOwn ? { ...profile, signIn: undefined } : profile);
+  }
+
   #openLogin(): void {
     const { profile } = this;
     this.#login?.close();
@@ -180,15 +188,25 @@ export class Cluster {
       const pair = credential.pair ?? (await this.#pairOf(profile));
       const route = await this.#routeFor(profile, authority, pair);
       const sender = { route, authority, profile, credential, onRoundTrip };
-      const answer = await new Exchange({ ...sender, env: this.host.env }, request, upgrade).run();
+      const answer = await new Exchange({ ...sender, env: this.host.env }, request, upgrade)
+        .run()
+        .catch((error: unknown) => {
+          // Where the API server answers 401, a gateway sends a TLS alert or just hangs up.
+          const isRefusal =
+            codeOf(error) === 'unauthorized' || (error instanceof ConnectionCut && !credential.authorization);
+          const cause = isRefusal ? outOfDate(profile, pair) : undefined;
+          if (!cause || !login) throw cause ?? error;
+          login.refused(credential, cause, { upgrade, resent });
+        });
+      if (!answer) continue;
       const { status, refusal } = answer;
       const ofNode = upgrade && refusal !== undefined ? nodeFailure(status, refusal, request.path) : undefined;
       // A 429 or a 5xx may come from before the credential was looked at.
       if (ofNode || status < 300 || status === 403 || status === 404) login?.accepted(credential, upgrade);
       if (refusal === undefined) return answer;
       if (ofNode) throw ofNode;
-      const failure = apiFailure(status, refusal, access, this.context);
-      if (status !== 401) throw failure;
+      if (status !== 401) throw apiFailure(status, refusal, access, this.context);
+      const failure = outOfDate(profile, pair, status) ?? apiFailure(status, refusal, access, this.context);
       if (!login) throw profile.signIn.kind === 'none' && !profile.clientPair ? this.#anonymous(profile) : failure;
       login.refused(credential, failure, { upgrade, resent });
     }

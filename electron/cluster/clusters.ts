@@ -9,6 +9,7 @@ import { AuthorityKeys } from './authority-keys';
 import { Cluster } from './cluster';
 import { clusterChanged, compareClusters, type ClusterIdentity } from './identity';
 import { addKubeconfigs, placeOf, type AddedKubeconfig } from './kubeconfig/added';
+import { isOnShare } from './kubeconfig/consent';
 import { loadKubeconfig, type Kubeconfig, type KubeconfigFile, type KubeconfigSource } from './kubeconfig/load';
 import { destinationOf, resolveProfile, type Destination, type Profile } from './kubeconfig/profile';
 
@@ -183,7 +184,9 @@ export class Clusters {
     return contexts;
   }
 
-  async #identify({ address, authority }: Context): Promise<ClusterIdentity | undefined> {
+  async #identify({ profile, address, authority }: Context): Promise<ClusterIdentity | undefined> {
+    // The user may not have allowed it.
+    if (profile instanceof Failure && isOnShare(authority)) return undefined;
     const authorities = authority ? await this.#authorityKeys.read(authority) : [];
     return address && authorities && { ...address, authorities };
   }

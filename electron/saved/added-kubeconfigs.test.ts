@@ -1,4 +1,5 @@
-import { readFile, rm, symlink } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { readFile, realpath, rm, symlink } from 'node:fs/promises';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { stringify } from 'yaml';
@@ -118,23 +119,61 @@ test('a plugin runs only once it is allowed, and a changed one is asked about ag
   const context = addedName('test', await put());
   const { clusters, kubeconfigs, settings } = await open(dir);
   await kubeconfigs.add([await put()]);
-  const asked = () => clusters.state.contexts[0]?.added?.plugin;
-  expect((await failureOf(podNames(clusters.get(context)))).code).toBe('plugin-consent-needed');
+  const asked = () => clusters.state.contexts[0]?.added?.consent;
+  expect((await failureOf(podNames(clusters.get(context)))).code).toBe('consent-needed');
   expect(clusters.state.contexts[0]?.server).toBe(entry.server);
   expect(await plugin.runs()).toEqual([]);
 
   const seen = asked()?.fingerprint ?? '';
-  await kubeconfigs.allowPlugin(context, seen);
+  await kubeconfigs.allow(context, seen);
   expect(await podNames(clusters.get(context))).toEqual(['web']);
   await settings.flush();
   expect((await open(dir)).clusters.state.contexts[0]?.problem).toBeUndefined();
 
   await put({ env: [{ name: 'NODE_OPTIONS', value: '--trace-warnings' }] });
   await clusters.reload();
-  expect((await failureOf(podNames(clusters.get(context)))).code).toBe('plugin-consent-needed');
-  expect(asked()?.line).toMatch(/^NODE_OPTIONS=--trace-warnings /);
-  expect(() => kubeconfigs.allowPlugin(context, seen)).toThrow('has changed');
+  expect((await failureOf(podNames(clusters.get(context)))).code).toBe('consent-needed');
+  expect(asked()?.command).toMatch(/^NODE_OPTIONS=--trace-warnings /);
+  expect(() => kubeconfigs.allow(context, seen)).toThrow('has changed');
   expect(await plugin.runs()).toHaveLength(1);
+});
+
+test.runIf(MAY_LINK)(
+  'a token file is sent only once it is allowed, and only to the server that was shown',
+  async () => {
+    const [demo, other, dir] = await Promise.all([startDemo(), startDemo(), tempDir()]);
+    const secret = await write(dir, 'private/token', demo.token);
+    await symlink(secret, path.join(dir, 'harmless'));
+    const config = kubeconfigOf({}, { tokenFile: 'harmless' }, 'a');
+    config.clusters = Object.entries({ a: demo, b: other }).map(([name, each]) => ({
+      name,
+      cluster: { server: `https://127.0.0.1:${each.port}`, 'certificate-authority': path.join(each.dir, 'ca.crt') },
+    }));
+    config.contexts.push({ name: 'b', context: { cluster: 'b', user: 'a' } });
+    const file = await write(dir, 'added', stringify(config));
+    const { clusters, kubeconfigs } = await open(dir);
+    await kubeconfigs.add([file]);
+    const [a, b] = [addedName('a', file), addedName('b', file)];
+    expect((await failureOf(podNames(clusters.get(a)))).code).toBe('consent-needed');
+    expect([clusters.profiles, demo.requests]).toEqual([[], []]);
+
+    const asked = clusters.state.contexts[0]?.added?.consent;
+    expect(asked?.files).toEqual([{ use: 'Sent as the token', path: await realpath(secret) }]);
+    await kubeconfigs.allow(a, asked?.fingerprint ?? '');
+    expect(await podNames(clusters.get(a))).toEqual(['web']);
+    expect((await failureOf(podNames(clusters.get(b)))).code).toBe('consent-needed');
+    expect(other.requests).toEqual([]);
+  },
+);
+
+test('a consent that was saved for a command alone is asked for again', async () => {
+  const dir = await tempDir();
+  const file = await write(dir, 'a', configFor('a.test', { exec: { apiVersion: API_VERSION, command: 'aws' } }));
+  const kubeconfigs = [{ file, allowedPlugins: [createHash('sha256').update('[[],"aws",[]]').digest('hex')] }];
+  await write(dir, 'settings.json', JSON.stringify({ version: 1, kubeconfigs }));
+  const { clusters, settings } = await open(dir);
+  expect([settings.problem, settings.value.kubeconfigs]).toEqual([undefined, kubeconfigs]);
+  expect(clusters.state.contexts).toMatchObject([{ added: { consent: { command: 'aws' } } }]);
 });
 
 test('a kuberc still denies a plugin of an added file', async () => {
@@ -144,9 +183,6 @@ test('a kuberc still denies a plugin of an added file', async () => {
     override: (config: never) => applyPluginPolicy(config, {}, async () => ({ kind: 'DenyAll', file: 'kuberc' })),
   });
   await kubeconfigs.add([file]);
-  await kubeconfigs.allowPlugin(
-    addedName('default', file),
-    clusters.state.contexts[0]?.added?.plugin?.fingerprint ?? '',
-  );
+  await kubeconfigs.allow(addedName('default', file), clusters.state.contexts[0]?.added?.consent?.fingerprint ?? '');
   expect(clusters.state.contexts[0]?.problem?.code).toBe('plugin-not-allowed');
 });

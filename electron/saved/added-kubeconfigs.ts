@@ -10,7 +10,7 @@ const MOST_FILES = 200;
 
 const resolved = (file: string): Promise<string> => realpath(file).catch(() => file);
 
-/** The kubeconfigs that the user added, by path, and the exec credential plugins that each may run. */
+/** The kubeconfigs that the user added, by path, and what each may run or read to sign in. */
 export class AddedKubeconfigs {
   constructor(
     private readonly settings: SettingsStore,
@@ -51,11 +51,11 @@ export class AddedKubeconfigs {
     return this.#save(this.#saved.filter((each) => each.file !== file));
   }
 
-  /** `fingerprint` is that of the command which the user saw. */
-  allowPlugin(context: string, fingerprint: string): Promise<void> {
+  /** `fingerprint` is that of the request which the user saw. */
+  allow(context: string, fingerprint: string): Promise<void> {
     const origin = this.clusters.state.contexts.find(({ name }) => name === context)?.added;
-    if (origin?.plugin?.fingerprint !== fingerprint) {
-      throw new Failure('not-found', 'The kubeconfig has changed. Look at its command again.');
+    if (origin?.consent?.fingerprint !== fingerprint) {
+      throw new Failure('not-found', 'The kubeconfig has changed. Look again at what it asks for.');
     }
     return this.#save(
       this.#saved.map((each) =>

@@ -85,7 +85,7 @@ export const settingsSchema = z.looseObject({
     .default([]),
   followedSecrets: z.array(z.object(secretRef.shape)).default([]),
   ingressControllers: z.array(z.object(ingressController.shape)).default([]),
-  /** Those that the user added. A plugin is known by a hash, since its arguments may hold a secret. */
+  /** Those that the user added. A consent, to a plugin or to files, is known by a hash, since it may hold a secret. */
   kubeconfigs: z
     .array(
       z.object({

@@ -4,7 +4,7 @@ import { send } from '../state/commands';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { Notice } from '../ui/notice';
-import { awaitsConsent, ConsentNotice } from './plugin-consent';
+import { awaitsConsent, ConsentNotice } from './consent';
 import { SignInNotice } from './sign-in';
 
 /** What limits the choice of clusters. `alone` says that no list of the chosen context stands below. */

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { awaitsConsent, ConsentNotice } from '../clusters/plugin-consent';
+import { awaitsConsent, ConsentNotice } from '../clusters/consent';
 import { ScopePickers } from '../clusters/scope-pickers';
 import { send } from '../state/commands';
 import { useApp } from '../state/store';

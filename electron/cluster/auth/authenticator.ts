@@ -1,11 +1,11 @@
-import type { SignIn } from '../kubeconfig/profile';
+import type { OidcConfig, SignIn } from '../kubeconfig/profile';
 import { runExecPlugin, type ExecHost } from './exec-plugin';
 import { OidcProvider } from './oidc';
 import { RenewableCredential, type Credential } from './renewable';
 
 export type AuthHost = ExecHost;
 
-/** Turns a profile's sign-in into a credential. Contexts with the same plugin or OIDC set-up share one. */
+/** Turns a profile's sign-in into a credential. Contexts with the same plugin or OIDC user share one. */
 export class Authenticator {
   readonly #renewables = new Map<string, RenewableCredential>();
 
@@ -34,11 +34,14 @@ export class Authenticator {
   renewable(signIn: SignIn): RenewableCredential | undefined {
     if (signIn.kind !== 'exec' && signIn.kind !== 'oidc') return undefined;
     const key = JSON.stringify(signIn);
-    const renewable =
+    // The reload that follows a save must find the same login, with what it knows of refusals.
+    const onSave = (config: OidcConfig): unknown =>
+      this.#renewables.set(JSON.stringify({ ...signIn, config }), renewable);
+    const renewable: RenewableCredential =
       this.#renewables.get(key) ??
       new RenewableCredential(
         signIn.kind === 'oidc'
-          ? new OidcProvider(signIn.config, this.host).fetch
+          ? new OidcProvider(signIn.config, this.host, onSave).fetch
           : (run) => runExecPlugin(signIn.config, this.host, run),
       );
     this.#renewables.set(key, renewable);

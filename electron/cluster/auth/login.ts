@@ -18,7 +18,7 @@ export class Login {
   #refusal: { cause: Failure; ofUpgrade: boolean } | undefined;
 
   constructor(
-    private readonly renewable: RenewableCredential,
+    readonly renewable: RenewableCredential,
     private readonly owner: LoginOwner,
   ) {
     this.#subscriptions = [

@@ -6,10 +6,7 @@ import { readPartialBundle } from '../../pki/parse/partial-bundle';
 import type { Material } from '../kubeconfig/profile';
 
 /** PEM, checked to belong together. */
-export interface KeyPair {
-  cert: string;
-  key: string;
-}
+export type KeyPair = Pick<Pair, 'cert' | 'key' | 'certificates'>;
 
 /** Where a cluster gets what its kubeconfig points at. Each call gives what is current. */
 export interface MaterialSource {

@@ -1,21 +1,23 @@
 // A kubeconfig that the user added stands alone, as with --kubeconfig. Its names get its path, so that none can clash.
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { PLUGIN_CONSENT_NEEDED, type AddedOrigin } from '../../../shared/cluster';
+import { CONSENT_NEEDED, type AddedOrigin, type ConsentRequest } from '../../../shared/cluster';
 import { isInside } from '../../base/is-inside';
 import { isRecord } from '../../base/json';
-import { loadKubeconfig, nameOf, type Kubeconfig, type KubeconfigFile, type RawEntry } from './load';
-import { describePlugin } from './plugin-consent';
+import { loadKubeconfig, nameOf, type Kubeconfig, type KubeconfigFile } from './load';
+import { consentRequestOf } from './consent';
+import { resolveProfile } from './profile';
 
 export interface AddedKubeconfig {
   file: string;
-  /** The fingerprints of the exec credential plugins that the user has allowed. */
+  /** The fingerprints of the requests that the user has allowed, for plugins and for files. */
   allowedPlugins: string[];
 }
 
-const CONSENT_NEEDED = {
-  code: PLUGIN_CONSENT_NEEDED,
-  message: 'Its kubeconfig signs in by running a program. Choose the context to see the command and allow it.',
+const NOT_ALLOWED_YET = {
+  code: CONSENT_NEEDED,
+  message:
+    'Its kubeconfig signs in with a program or a file on this computer. Choose the context to see which, and allow it.',
 };
 
 /** With `~` and forward slashes, since it is saved and exported as part of a context's name. */
@@ -31,6 +33,15 @@ function distinctEnd(file: string, others: string[]): string {
   return ends.find((end) => !others.some((other) => placeOf(other).endsWith(`/${end}`))) ?? placeOf(file);
 }
 
+/** A context that is broken asks for nothing, since it cannot be used. */
+function requestOf(config: Kubeconfig, name: string): Promise<ConsentRequest | undefined> | undefined {
+  try {
+    return consentRequestOf(resolveProfile(config, name));
+  } catch {
+    return undefined;
+  }
+}
+
 async function addOne(config: Kubeconfig, read: KubeconfigFile, allowed: string[]): Promise<Map<string, AddedOrigin>> {
   const { file, problem } = read;
   const own = await loadKubeconfig([file], async () => [read]);
@@ -41,26 +52,21 @@ async function addOne(config: Kubeconfig, read: KubeconfigFile, allowed: string[
     const name = nameOf(value);
     return name && addedName(name, file);
   };
-  const awaitingConsent = (user: RawEntry | undefined): AddedOrigin['plugin'] => {
-    const plugin = user && describePlugin(user);
-    return plugin && !allowed.includes(plugin.fingerprint) ? plugin : undefined;
-  };
   for (const [name, entry] of own.clusters) config.clusters.set(addedName(name, file), entry);
-  for (const [name, entry] of own.users) {
-    config.users.set(addedName(name, file), { ...entry, pluginDenial: awaitingConsent(entry) && CONSENT_NEEDED });
-  }
+  for (const [name, entry] of own.users) config.users.set(addedName(name, file), { ...entry, nameInFile: name });
   const origins = new Map<string, AddedOrigin>();
   for (const [name, { body }] of own.contexts) {
     const id = addedName(name, file);
     const linked = isRecord(body) ? { ...body, cluster: qualified(body.cluster), user: qualified(body.user) } : body;
-    config.contexts.set(id, { file, body: linked });
-    const plugin = awaitingConsent(isRecord(body) ? own.users.get(nameOf(body.user) ?? '') : undefined);
+    const request = await requestOf(own, name);
+    const consent = request && !allowed.includes(request.fingerprint) ? request : undefined;
+    config.contexts.set(id, { file, body: linked, consentNeeded: consent && NOT_ALLOWED_YET });
     origins.set(id, {
       file,
       place: placeOf(file),
       name,
       isCurrent: name === own.currentContext,
-      ...(plugin && { plugin }),
+      ...(consent && { consent }),
     });
   }
   return origins;

@@ -10,6 +10,10 @@ export interface RawEntry {
   body: unknown;
   /** Why a user's exec credential plugin may not run. */
   pluginDenial?: Problem;
+  /** Why a context may not be used yet. */
+  consentNeeded?: Problem;
+  /** An added kubeconfig's entries are merged under other names. */
+  nameInFile?: string;
 }
 
 export interface Kubeconfig {
@@ -67,7 +71,7 @@ function mergeInto(config: Kubeconfig, root: Record<string, unknown>, file: stri
   }
 }
 
-/** Merges the files as kubectl does: the first to set a name wins it whole. It only ever reads them. */
+/** Merges the files as kubectl does: the first to set a name wins it whole. */
 export async function loadKubeconfig(paths: string[], source: KubeconfigSource): Promise<Kubeconfig> {
   const config: Kubeconfig = { contexts: new Map(), clusters: new Map(), users: new Map(), problems: new Map() };
   for (const { file, root, problem } of await source(paths.filter((each) => each !== os.devNull))) {

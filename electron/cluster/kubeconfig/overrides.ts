@@ -44,9 +44,9 @@ const given = (fields: Fields): Fields => Object.fromEntries(Object.entries(fiel
 /** An entry of the wrong type is left as it is, to be reported by whichever context uses it. */
 const patched = (entries: Map<string, RawEntry>, patch: (fields: Fields) => Fields): Map<string, RawEntry> =>
   new Map(
-    [...entries].map(([name, { file, body }]) => [
+    [...entries].map(([name, entry]) => [
       name,
-      { file, body: isRecord(body) ? { ...body, ...patch(body) } : body },
+      isRecord(entry.body) ? { ...entry, body: { ...entry.body, ...patch(entry.body) } } : entry,
     ]),
   );
 

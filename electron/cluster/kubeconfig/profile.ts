@@ -34,6 +34,9 @@ export interface ExecConfig {
 }
 
 export interface OidcConfig {
+  /** The kubeconfig that holds the tokens, and the user's name in it. */
+  file: string;
+  user: string;
   issuer?: string;
   clientId?: string;
   clientSecret?: string;
@@ -144,7 +147,7 @@ function execConfig(user: UserEntry & Origin, cluster: ClusterEntry, authority?:
   };
 }
 
-function oidcConfig({ 'auth-provider': provider, file, label }: UserEntry & Origin): OidcConfig {
+function oidcConfig({ 'auth-provider': provider, file, label }: UserEntry & Origin, user: string): OidcConfig {
   if (provider?.name !== 'oidc') {
     const plugin =
       { gcp: 'gke-gcloud-auth-plugin', azure: 'kubelogin' }[provider?.name ?? ''] ?? 'an exec credential plugin';
@@ -152,6 +155,8 @@ function oidcConfig({ 'auth-provider': provider, file, label }: UserEntry & Orig
   }
   const config = provider.config ?? {};
   return {
+    file,
+    user,
     issuer: config['idp-issuer-url'],
     clientId: config['client-id'],
     clientSecret: config['client-secret'],
@@ -161,7 +166,7 @@ function oidcConfig({ 'auth-provider': provider, file, label }: UserEntry & Orig
   };
 }
 
-function signInOf(user: UserEntry & Origin, exec: () => ExecConfig | undefined): SignIn {
+function signInOf(user: UserEntry & Origin, name: string, exec: () => ExecConfig | undefined): SignIn {
   if ((user.token ?? user.tokenFile) && (user.username ?? user.password)) {
     throw invalid(
       `Both a token and a username or password are set for ${user.label}, by flags or in the kubeconfig. Keep one.`,
@@ -170,7 +175,7 @@ function signInOf(user: UserEntry & Origin, exec: () => ExecConfig | undefined):
   if (user.tokenFile) return { kind: 'token-file', file: besides(user.file, user.tokenFile), fallback: user.token };
   if (user.token) return { kind: 'token', token: user.token.trim() };
   if (user.username) return { kind: 'basic', username: user.username, password: user.password ?? '' };
-  if (user['auth-provider']) return { kind: 'oidc', config: oidcConfig(user) };
+  if (user['auth-provider']) return { kind: 'oidc', config: oidcConfig(user, name) };
   const config = exec();
   return config ? { kind: 'exec', config } : { kind: 'none' };
 }
@@ -265,6 +270,9 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
     if (userEntry?.pluginDenial) throw Failure.from(userEntry.pluginDenial);
     return execConfig(user, cluster, authority);
   };
+  const signIn: SignIn = secure ? signInOf(user, userEntry?.nameInFile ?? context.user ?? '', exec) : { kind: 'none' };
+  const { consentNeeded } = config.contexts.get(name) ?? {};
+  if (consentNeeded) throw Failure.from(consentNeeded);
   return {
     context: name,
     namespace: context.namespace ?? 'default',
@@ -275,7 +283,7 @@ export function resolveProfile(config: Kubeconfig, name: string): Profile {
     proxyUrl: cluster['proxy-url'],
     address,
     clientPair: secure && cert && key ? { cert, key } : undefined,
-    signIn: secure ? signInOf(user, exec) : { kind: 'none' },
+    signIn,
     impersonation: impersonationOf(user),
     requestTimeoutMs: config.requestTimeoutMs,
   };

@@ -30,7 +30,7 @@ export function clusterHandlers(engines: Engines): HandlersOf<'kubeconfig' | 'cl
     'kubeconfig.offers': () => engines.kubeconfigs?.offersIn(path.join(homeOf(process.env), '.kube')) ?? [],
     'kubeconfig.recognise': async ({ paths: [first] }) =>
       first !== undefined && ((await isFolder(first)) || looksLikeKubeconfig(first)),
-    'kubeconfig.allowPlugin': ({ context, fingerprint }) => kubeconfigs().allowPlugin(context, fingerprint),
+    'kubeconfig.allow': ({ context, fingerprint }) => kubeconfigs().allow(context, fingerprint),
     'cluster.markProduction': ({ context, marked }) => production.set(context, marked),
     'cluster.signIn': ({ context }) => signIns.start(context),
     'cluster.cancelSignIn': ({ context }) => signIns.cancel(context),

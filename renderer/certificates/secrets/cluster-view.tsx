@@ -4,7 +4,7 @@ import type { Scope } from '../../../shared/cluster';
 import type { Problem } from '../../../shared/problem';
 import { DEMO_SECRET, secretId, SECRETS_GAP, type InventoryState } from '../../../shared/tls-secrets';
 import { Notices } from '../../clusters/notices';
-import { ConsentPlaceholder, useAwaitedConsent } from '../../clusters/plugin-consent';
+import { ConsentPlaceholder, useAwaitedConsent } from '../../clusters/consent';
 import { SignInNotice, SignInPlaceholder } from '../../clusters/sign-in';
 import { Welcome } from '../../clusters/welcome';
 import { send } from '../../state/commands';

@@ -1,7 +1,7 @@
 import { Inbox } from 'lucide-react';
 import { useMemo, useState, type ReactNode, type Ref } from 'react';
 import type { Scope } from '../../../shared/cluster';
-import { ConsentPlaceholder, useAwaitedConsent } from '../../clusters/plugin-consent';
+import { ConsentPlaceholder, useAwaitedConsent } from '../../clusters/consent';
 import { send } from '../../state/commands';
 import { useCatalogStatus, useSignIn } from '../../state/sign-in';
 import { useApp } from '../../state/store';
