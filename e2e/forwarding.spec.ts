@@ -1,4 +1,6 @@
 import { website } from '../electron/demo/samples/apps';
+import { templateSpec } from '../electron/demo/objects/pod-manifest';
+import { desktopOf } from './testing/desktop';
 import { expectAccessible } from './testing/axe';
 import { expect, test } from './testing/fixtures';
 import { freePort, holdPort, isListening, podNameAt } from './testing/net';
@@ -115,4 +117,60 @@ test('a forward that loses its cluster says why, and when it will try again', as
   await expect(app.row(WEB)).toContainText(/Next try in \d+ s/);
   await expect(app.page.getByRole('alert')).toContainText('This list may be out of date');
   await expectAccessible(app.page);
+});
+
+const controlledBy = (kind: string, name: string) => ({
+  apiVersion: 'apps/v1',
+  kind,
+  name,
+  uid: name,
+  controller: true,
+});
+
+test("a forward to a Deployment's pod that is replaced offers the Deployment, on the same port", async ({
+  app,
+  cluster,
+}) => {
+  const labels = { app: 'cart', 'pod-template-hash': 'abc' };
+  cluster.store.put({
+    kind: 'Deployment',
+    metadata: { name: 'cart' },
+    spec: { selector: { matchLabels: { app: 'cart' } } },
+  });
+  await cluster.addPod({
+    name: 'cart-1',
+    labels,
+    owner: controlledBy('ReplicaSet', 'cart-abc'),
+    ports: [{ port: 80, serve: website }],
+  });
+  await app.search.fill('pod/cart');
+  const port = await app.forward('pod cart-1 port 80');
+  const replacement = await cluster.restartPod('default', 'cart-1');
+  await app.button('Forward to deployment cart').waitFor();
+  await expectAccessible(app.page);
+  await app.button('Forward to deployment cart').click();
+  expect(await app.localPort(app.row('deployment cart port 80'))).toBe(port);
+  expect(await podNameAt(port)).toBe(replacement);
+});
+
+test("a forward that leaves a StatefulSet's member says so, in its row and the tray", async ({ app, cluster }) => {
+  const ports = [{ port: 80, serve: website }];
+  const scaleTo = (replicas: number) =>
+    cluster.store.put({
+      kind: 'StatefulSet',
+      metadata: { name: 'log' },
+      spec: { replicas, selector: { matchLabels: { app: 'log' } }, template: { spec: templateSpec({ ports }) } },
+    });
+  const addMember = (name: string) =>
+    cluster.addPod({ name, labels: { app: 'log' }, owner: controlledBy('StatefulSet', 'log'), ports });
+  const tray = await desktopOf(app).watchTray();
+  scaleTo(2);
+  await addMember('log-1');
+  await app.search.fill('statefulset/log');
+  await app.forward('statefulset log port 80');
+  await addMember('log-0');
+  scaleTo(1);
+  await cluster.removePod('default', 'log-1');
+  await expect(app.row('statefulset log port 80').getByRole('alert')).toContainText('log-1 was scaled away');
+  await expect.poll(tray.tooltip).toContain('A forward goes to another pod.');
 });

@@ -72,6 +72,8 @@ test('an open forward outlives its login, and the tray signs in again', async ({
   cluster.dropWatches();
   await expect(app.page.getByRole('alert')).toContainText('Sign in needed for staging');
   await expect.poll(tray.tooltip).toBe('Fairlead. Sign in needed. Forwards: 1 reconnecting');
+  await expect(app.row(WEB).getByRole('status')).toHaveText('Sign in needed');
+  await expect(app.row(WEB)).toContainText(/no longer follows its target.*new connections go to web-/);
   expect(await plugin.runs()).toHaveLength(2);
 
   await app.port('service api port 80').click();
@@ -92,5 +94,6 @@ test('an open forward outlives its login, and the tray signs in again', async ({
   cluster.rules.tokens = ['good'];
   await tray.choose('Sign in to staging…');
   await expect(api.getByRole('status')).toHaveText('Active');
+  await expect(app.row(WEB).getByRole('status')).toHaveText('Active');
   await expect(app.page.getByRole('alert')).toHaveCount(0);
 });

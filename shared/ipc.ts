@@ -67,6 +67,8 @@ export const COMMANDS = {
   'forward.copyCommand': { input: forwardId, output: z.string() },
   /** Takes the relay that is offered for its failure with this code, and returns the id of its row. */
   'forward.useRelay': { input: forwardId.extend({ code: z.string().max(128) }), output: z.string() },
+  /** Forwards to the workload that has replaced its pod, and returns the id of its row. */
+  'forward.useWorkload': { input: forwardId, output: z.string() },
 
   /** What a relay in that namespace would be, as YAML. It creates nothing. */
   'relay.manifest': { input: namespace, output: z.string() },

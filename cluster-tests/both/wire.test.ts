@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { buffer, text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
+import { askAndHalfClose } from '../../electron/forward/testing/client';
 import { BANNER, sourceBytes } from '../../electron/demo/testing/apps';
 import { dial, echoOn, echoOnce, exchange, MiB, times } from '../testing/clients';
 import { eitherCluster } from '../testing/fixture';
@@ -48,6 +49,24 @@ describe.each([
     const socket = dial(local(PORTS.digest));
     socket.write(`${payload.length}\n`);
     expect(await text(socket.end(payload))).toBe(`${sha256(payload)}\n`);
+  });
+
+  test('a reply that the runtime cuts after a half-close ends in a reset, and a whole one does not', async () => {
+    const { local, stderr } = await forward();
+    expect(await askAndHalfClose(local(PORTS.echo), 'whole')).toEqual({ end: 'clean', bytes: 5 });
+    expect(stderr()).toBe('');
+    expect(await askAndHalfClose(local(PORTS.mixed), 'events')).toMatchObject({ end: 'reset' });
+    await expect.poll(stderr).toMatch(/in mid-reply.*--relay/);
+  });
+
+  test('a slow reader is not told that a cut reply is whole', async () => {
+    const { local, stderr } = await forward();
+    const socket = dial(local(PORTS.source)).end(`${2 ** 40}\n`);
+    // The echo's end comes as the runtime ends both.
+    await once(socket, 'readable');
+    await askAndHalfClose(local(PORTS.echo));
+    socket.resume();
+    await expect.poll(stderr).toContain('in mid-reply');
   });
 
   test('carries 16 MiB both ways at once', async () => {

@@ -7,7 +7,8 @@ import { promisify } from 'node:util';
 export const output = async (program: string, ...args: string[]) =>
   (await promisify(execFile)(program, args)).stdout.trim();
 
-const psqlArgs = (port: number) => ['-XAtq', `host=127.0.0.1 port=${port} user=postgres sslmode=require`];
+export const connectionString = (port: number) => `host=127.0.0.1 port=${port} user=postgres sslmode=require`;
+const psqlArgs = (port: number) => ['-XAtq', connectionString(port)];
 
 export const psql = (port: number, query: string) => output('psql', ...psqlArgs(port), '-c', query);
 

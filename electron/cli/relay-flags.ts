@@ -45,6 +45,7 @@ export const awaitsPod = ({ code }: Problem): boolean => code === 'no-pod' || co
 
 const HINTS: Record<string, string> = {
   'outside-cluster': 'Add --relay.',
+  'half-close': 'For that, add --relay.',
   refused: 'For that, add --relay.',
 };
 

@@ -1,7 +1,10 @@
-import { expect, test } from 'vitest';
+import type { Socket } from 'node:net';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { relayOffer } from '../../shared/forward-offers';
 import { sourceBytes } from '../demo/testing/apps';
-import { ask, connect } from './testing/client';
-import { PORT, setUp } from './testing/fixture';
+import { ask, askAndHalfClose, connect } from './testing/client';
+import { MIB, PORT, settled, setUp } from './testing/fixture';
+import type { RelayOptions } from './testing/relay';
 
 const WAS_RESET = /^(ECONNRESET|EPIPE)$/;
 
@@ -95,4 +98,96 @@ test('the log keeps the latest fifty events', async () => {
   for (const index of closedPorts.keys()) await connect(local(index)).closed;
   await expect.poll(() => state().events.at(-1)?.message).toContain('1054');
   expect(state().events).toHaveLength(50);
+});
+
+describe('after a half-close, which the runtime follows with an end a second later', () => {
+  async function halfClose(serve: (socket: Socket) => void, link?: RelayOptions) {
+    const { open, addPod } = await setUp({ link });
+    await addPod('app', { ports: [{ port: 80, serve: (socket) => void socket.once('data', () => serve(socket)) }] });
+    const forward = await open('app');
+    return { ...forward, outcome: await askAndHalfClose(forward.port) };
+  }
+  const trickle = (socket: Socket) => {
+    const timer = setInterval(() => socket.write('.'), 50);
+    socket.once('close', () => clearInterval(timer));
+  };
+
+  test.each([
+    ['in mid-reply', trickle, undefined],
+    ['in mid-reply', trickle, { delayMs: 400 }],
+    ['before any reply', () => {}, undefined],
+  ])('a connection that is cut %s is reset, and the forward says why', async (words, serve, link) => {
+    const { outcome, reaches, state } = await halfClose(serve, link);
+    expect(outcome.end).toBe('reset');
+    await reaches({ lastError: { code: 'half-close', message: expect.stringContaining(words) } });
+    expect(relayOffer(state(), 'half-close')).toMatchObject({ relay: true });
+  });
+
+  test.each([
+    ['an app that stays open', (socket: Socket) => void socket.write('whole'), undefined, 5],
+    [
+      'a link that takes seconds',
+      (socket: Socket) => void socket.end(Buffer.alloc(100_000)),
+      { bytesPerSecond: 50_000 },
+      100_000,
+    ],
+  ])('a whole reply ends cleanly, with %s', async (_, serve, link, bytes) => {
+    const { outcome, reaches } = await halfClose(serve, link);
+    expect(outcome).toEqual({ end: 'clean', bytes });
+    await reaches({ connections: 0, lastError: undefined });
+  });
+
+  test('a client that closed for good in mid-reply is no error', async () => {
+    const { open, addPod } = await setUp();
+    const accepted: Socket[] = [];
+    await addPod('app', { ports: [{ port: 80, serve: (socket) => void accepted.push(socket.resume()) }] });
+    const { port, reaches, state } = await open('app');
+    const client = connect(port, '?');
+    await expect.poll(() => accepted.length).toBe(1);
+    client.socket.destroy();
+    const timer = setTimeout(() => accepted[0]?.write('late'), 600);
+    onTestFinished(() => clearTimeout(timer));
+    await reaches({ connections: 0, bytesReceived: 4 });
+    expect(state().lastError).toBeUndefined();
+  });
+});
+
+describe('a connection that the runtime leaves hanging', () => {
+  async function openHanging(lastBytesMs: number) {
+    const world = await setUp({ timing: { lastBytesMs } });
+    world.putService({ ports: [{ port: 80, targetPort: PORT.echo }] });
+    const forward = await world.open('svc/web');
+    const client = connect(forward.port);
+    await client.echoes('before');
+    return { ...world, ...forward, client };
+  }
+
+  test('gets what had arrived, and is reset, once its pod is gone', async () => {
+    const { demo, client, reaches, runtime, state } = await openHanging(2000);
+    // As when the pod's network is taken down before its socket can say so.
+    vi.spyOn(runtime, 'stopPod').mockResolvedValueOnce();
+    const uid = demo.store.get('pods', 'default', 'web-0')?.metadata?.uid ?? '';
+    onTestFinished(() => runtime.stopPod(uid));
+    client.socket
+      .removeAllListeners('data')
+      .pause()
+      .write(Buffer.alloc(32 * MIB));
+    expect(await settled(() => state().bytesReceived - 'before'.length)).toBeLessThan(32 * MIB);
+    await demo.removePod('default', 'web-0');
+    await expect.poll(() => demo.requests.some(({ url }) => url.endsWith('/pods/web-0'))).toBe(true);
+    client.socket.resume();
+    expect(await client.closed).toMatch(WAS_RESET);
+    expect(client.socket.bytesRead).toBe(32 * MIB + 'before'.length);
+    await reaches({ lastError: { code: 'pod-deleted' } });
+  });
+
+  test('stays open where its pod has only lost a label', async () => {
+    const { demo, client, reaches, state } = await openHanging(50);
+    const pod = demo.store.get('pods', 'default', 'web-0');
+    demo.store.put({ ...pod, kind: 'Pod', metadata: { ...pod?.metadata, labels: {} } });
+    await reaches({ status: { phase: 'waiting' } });
+    await expect.poll(() => demo.requests.some(({ url }) => url.includes('metadata.name%3Dweb-0'))).toBe(true);
+    await settled(() => state().bytesReceived);
+    await client.echoes('after');
+  });
 });

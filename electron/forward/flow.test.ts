@@ -98,7 +98,6 @@ test.each([
     await once(client.socket, 'data');
     return client;
   });
-  await settled(() => runtime.sessions.size);
   stalledDownload(sourcePort);
   await stalls();
   await Promise.all(pool.map((client) => client.echoes('query')));

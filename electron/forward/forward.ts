@@ -102,7 +102,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   admit(client: Client, portIndex: number): void {
     const router = this.#router;
     if (!router) return client.reset();
-    this.#connections.add(new Connection(client, (handler) => router.dial(portIndex, handler), this));
+    this.#connections.add(new Connection(client, (...opening) => router.dial(portIndex, ...opening), this));
     this.#reportSoon();
   }
 

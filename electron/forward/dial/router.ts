@@ -97,12 +97,12 @@ export class Router implements StreamOwner {
     return { phase: 'reconnecting', reason: { code: 'moving', message: pod ? `Moving to ${pod}.` : 'Finding a pod.' } };
   }
 
-  /** Opens a stream to one of the spec's ports. What is written to it in this turn leaves with its opening. */
-  dial(portIndex: number, handler: StreamHandler): Stream {
+  /** Opens a stream to one of the spec's ports. The `firstBytes` that are written in this turn leave with its opening. */
+  dial(portIndex: number, handler: StreamHandler, firstBytes = 0): Stream {
     this.cluster.checkForSleep();
     const stream = new Stream(portIndex, handler, this, this.timing.connectionWaitMs);
     this.#streams.add(stream);
-    this.#poolFor(this.destination)?.noteArrival();
+    this.#poolFor(this.destination)?.noteArrival(`${portIndex} ${firstBytes}`);
     stream.connect();
     return stream;
   }

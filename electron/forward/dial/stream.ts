@@ -198,10 +198,6 @@ export class Stream implements ChannelHandler {
 /** Where a pod that is not Ready refuses, its state is the likelier cause, and a relay would not help. */
 function blamePod(problem: Problem, { backend, port }: Attachment): Problem {
   if (problem.code !== 'refused' || backend.kind === 'host' || backend.ready) return problem;
-  const { name, status, restarts } = backend;
-  const logs = `kubectl logs ${restarts > 0 ? '--previous ' : ''}${name}`;
-  return {
-    code: 'pod-not-ready',
-    message: `${name} is ${status}, and nothing listens on ${port} there. See why with "${logs}".`,
-  };
+  const message = `${backend.name} is ${backend.status}, and nothing listens on ${port} there. Look in its log.`;
+  return { code: 'pod-not-ready', message };
 }

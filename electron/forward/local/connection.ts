@@ -29,7 +29,7 @@ export class Connection implements StreamHandler {
 
   constructor(
     private readonly client: Client,
-    private readonly dial: (handler: StreamHandler) => Stream,
+    private readonly dial: (handler: StreamHandler, firstBytes: number) => Stream,
     private readonly owner: ConnectionOwner,
   ) {
     const socket = (this.#socket = client.socket);
@@ -86,16 +86,16 @@ export class Connection implements StreamHandler {
     this.#timer = setTimeout(finish, CLIENT_FIN_WAIT_MS, problem);
   }
 
-  #open(): Stream {
+  #open(firstBytes = 0): Stream {
     if (this.#stream) return this.#stream;
     clearTimeout(this.#timer);
-    return (this.#stream = this.dial(this));
+    return (this.#stream = this.dial(this, firstBytes));
   }
 
   #fromClient(bytes: Buffer): void {
     if (this.#finished) return;
     this.owner.moved(bytes.length, 0);
-    if (!this.#open().write(bytes)) this.#socket.pause();
+    if (!this.#open(bytes.length).write(bytes)) this.#socket.pause();
   }
 
   #backlogChanged(): void {

@@ -5,7 +5,7 @@ import { Arrivals } from './arrivals';
 function bursts(...gaps: number[]) {
   const arrivals = new Arrivals();
   let now = 0;
-  return [0, ...gaps].map((gap) => (arrivals.note((now += gap)), arrivals.inBurst ? 'b' : '.')).join('');
+  return [0, ...gaps].map((gap) => (arrivals.note('alike', (now += gap)), arrivals.inBurst ? 'b' : '.')).join('');
 }
 
 test.each([
@@ -17,4 +17,13 @@ test.each([
   ['a user who opens one now and then', [5000, 9000, 3000, 4000, 10], '......'],
 ])('%s', (_, gaps, expected) => {
   expect(bursts(...gaps)).toBe(expected);
+});
+
+test.each([
+  ['aaaaab', '...bb.'],
+  ['abcdef', '...bbb'],
+])('of connections that open as %s, only one that differs from a uniform run stands out', (openings, expected) => {
+  const arrivals = new Arrivals();
+  const marks = openings.split('').map((opening, now) => (arrivals.note(opening, now), arrivals.inBurst ? 'b' : '.'));
+  expect(marks.join('')).toBe(expected);
 });

@@ -1,6 +1,5 @@
 /** Fewer connections than this are no burst, however close together. */
 export const BURST_SIZE = 4;
-const GAPS_KEPT = 4;
 /** Connections that a client opens at once arrive within this. */
 const AT_ONCE_MS = 50;
 /** A database pool fills one connection after another, with a login between them. */
@@ -11,14 +10,16 @@ const PACE_SLACK = 3;
 export class Arrivals {
   inBurst = false;
   #lastAt = -Infinity;
-  readonly #gaps: number[] = [];
+  readonly #recent: { gap: number; opening: string }[] = [];
 
-  note(now = performance.now()): void {
-    const gap = now - this.#lastAt;
+  /** `opening` stands for how the connection begins. Those of a pool begin alike, so one that differs is none of them. */
+  note(opening: string, now = performance.now()): void {
+    const [gap, recent] = [now - this.#lastAt, this.#recent];
     this.#lastAt = now;
     // The second shortest gap, so that neither one pause nor one pair sets the pace.
-    const pace = this.#gaps.toSorted((a, b) => a - b)[1] ?? Infinity;
-    this.inBurst = pace <= SLOWEST_PACE_MS && gap <= Math.max(AT_ONCE_MS, PACE_SLACK * pace);
-    if (this.#gaps.push(gap) > GAPS_KEPT) this.#gaps.shift();
+    const pace = recent.map((each) => each.gap).toSorted((a, b) => a - b)[1] ?? Infinity;
+    const standsOut = recent.every((each) => each.opening === recent[0]?.opening && each.opening !== opening);
+    this.inBurst = pace <= SLOWEST_PACE_MS && gap <= Math.max(AT_ONCE_MS, PACE_SLACK * pace) && !standsOut;
+    if (recent.push({ gap, opening }) > BURST_SIZE) recent.shift();
   }
 }

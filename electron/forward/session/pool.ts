@@ -89,8 +89,8 @@ export class SessionPool implements SessionOwner {
   }
 
   /** Call it once for each new connection, whether or not it must wait. */
-  noteArrival(): void {
-    this.#arrivals.note();
+  noteArrival(opening: string): void {
+    this.#arrivals.note(opening);
   }
 
   /** Returns whether it attached the waiter. That is all that a burst needs of the pool for most of its connections. */

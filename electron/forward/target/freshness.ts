@@ -1,5 +1,5 @@
 import type { Problem } from '../../../shared/problem';
-import { Failure } from '../../base/failure';
+import { Failure, toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
 import type { View } from '../../cluster/watch/view';
 
@@ -21,7 +21,8 @@ export function freshnessOf(
   if (behind.length === 0) return { state: 'current' };
   const error = behind.find(({ lastError }) => lastError)?.lastError;
   // A read does not fail while it waits for a sign-in in the browser.
-  if (signInStatus || profile instanceof Failure) return { state: 'denied', problem: SIGNING_IN, ...error };
+  if (signInStatus) return { state: 'denied', problem: SIGNING_IN, ...error };
+  if (profile instanceof Failure) return { state: 'denied', problem: toProblem(profile), ...error };
   if (!error) return { state: 'refreshing' };
   const { code, httpStatus } = error.problem;
   return {

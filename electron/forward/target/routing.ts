@@ -67,7 +67,7 @@ function whyNone(candidates: Candidate[]): Problem | undefined {
     .toSorted((a, b) => Number(a.terminating) - Number(b.terminating) || byPreference(a, b));
   if (!nearest) return undefined;
   if (nearest.terminating || nearest.kind === 'host') return noPod(`${nearest.name} is Terminating`);
-  const next = nearest.restarts > 0 ? `. See why with "kubectl logs --previous ${nearest.name}"` : '';
+  const next = nearest.restarts > 0 ? '. The log of its previous run says why' : '';
   return noPod(`${nearest.name} is ${nearest.status}${next}`);
 }
 
@@ -152,5 +152,13 @@ export function planRouting(facts: RoutingFacts): Routing {
     ? `new connections still go to ${name}`
     : `${name} may have lost its role, so new connections wait`;
   const message = `This forward no longer follows ${label}, and ${outcome}. ${problem.message}`;
-  return { ...choice, allowed, status: { phase: 'reconnecting', reason: { code: NOT_FOLLOWING, message }, retryAt } };
+  return {
+    ...choice,
+    allowed,
+    status: {
+      phase: 'reconnecting',
+      reason: { code: NOT_FOLLOWING, message, reason: allowed ? 'same-pod' : 'held' },
+      retryAt,
+    },
+  };
 }

@@ -44,6 +44,18 @@ export async function ask(port: number, question = '?', host?: string): Promise<
   return outcome;
 }
 
+/** Half-closes behind the question, reads to the end, and tells how that came. */
+export function askAndHalfClose(port: number, question = '?'): Promise<{ end: 'clean' | 'reset'; bytes: number }> {
+  return new Promise((resolve) => {
+    let bytes = 0;
+    // libuv takes a reset behind a short read for an end. A read that fills its buffer is followed by one that fails.
+    const onread = { buffer: Buffer.alloc(1), callback: () => ++bytes > 0 };
+    const socket = net.connect({ host: '127.0.0.1', port, onread }).end(question);
+    socket.on('error', () => resolve({ end: 'reset', bytes })).on('end', () => resolve({ end: 'clean', bytes }));
+    onTestFinished(() => void socket.destroy());
+  });
+}
+
 /** Holds a port as another program would. Rejects if it is taken. */
 export async function hold(port = 0, host = '127.0.0.1') {
   const server = net.createServer((socket) => socket.destroy());

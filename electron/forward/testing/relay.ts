@@ -18,6 +18,8 @@ export interface Relay {
   cut(): void;
   /** Holds all bytes and closes, as a link that has gone silent. With `open`, later connections get through. */
   freeze(which?: 'all' | 'open'): void;
+  /** Resets every connection, the later ones too, until `thaw`. */
+  refuse(): void;
   thaw(): void;
   close(): Promise<void>;
 }
@@ -91,9 +93,11 @@ class Pipe {
 export async function startRelay(targetPort: number, options: RelayOptions = {}): Promise<Relay> {
   const links = new Set<{ sockets: net.Socket[]; pipes: Pipe[] }>();
   let freezesNew = false;
+  let refuses = false;
   let bytesDown = 0;
   const socketOptions = { allowHalfOpen: true, noDelay: true };
   const server = net.createServer(socketOptions, (near) => {
+    if (refuses) return void near.resetAndDestroy();
     const far = net.connect({ host: LOOPBACK, port: targetPort, ...socketOptions });
     const link = { sockets: [near, far], pipes: [new Pipe(near, far, options), new Pipe(far, near, options)] };
     links.add(link);
@@ -128,8 +132,12 @@ export async function startRelay(targetPort: number, options: RelayOptions = {})
       freezesNew = which === 'all';
       setFrozen(true);
     },
+    refuse() {
+      refuses = true;
+      cut();
+    },
     thaw() {
-      freezesNew = false;
+      freezesNew = refuses = false;
       setFrozen(false);
     },
     close() {

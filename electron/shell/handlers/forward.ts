@@ -1,10 +1,10 @@
 import { clipboard } from 'electron';
 import { isDeepStrictEqual } from 'node:util';
 import { DEMO_CONTEXT } from '../../../shared/cluster';
-import type { ForwardSpec } from '../../../shared/forward';
+import type { ForwardSpec, ForwardState } from '../../../shared/forward';
 import { mapTlsPaths } from '../../../shared/forward-spec';
 import { kubectlCommand, type CopiedForward } from '../../../shared/kubectl-command';
-import { relayOffer } from '../../../shared/relay-offer';
+import { relayOffer, workloadOffer } from '../../../shared/forward-offers';
 import { Failure } from '../../base/failure';
 import { thisPlatform } from '../../base/platform';
 import { objectKey } from '../../cluster/objects/summary';
@@ -39,11 +39,16 @@ export async function copyCommand(engines: Engines, forward: CopiedForward): Pro
   return command.slice(0, command.indexOf(' '));
 }
 
-async function switchToRelay({ forwards, saved }: Engines, id: string, code: string): Promise<string> {
+/** Runs a forward anew with the spec that `offerFor` makes of it, and saves that if the forward is saved. */
+async function takeOffer(
+  { forwards, saved }: Engines,
+  id: string,
+  offerFor: (forward: ForwardState) => ForwardSpec | undefined,
+): Promise<string> {
   const forward = forwards.state(id);
-  if (!forward) throw new Failure('not-found', 'That forward has stopped. Start it again through a relay.');
-  const spec = relayOffer(forward, code);
-  if (!spec) throw new Failure('invalid-argument', 'A relay would not help this forward. Check its target and ports.');
+  if (!forward) throw new Failure('not-found', 'That forward has stopped. Start it again.');
+  const spec = offerFor(forward);
+  if (!spec) throw new Failure('invalid-argument', 'That would not help this forward now. Check its target and ports.');
   const kept = saved.state.forwards.find(({ runningId }) => runningId === id);
   if (kept) {
     saved.edit(kept.id, { ...kept, spec });
@@ -60,7 +65,8 @@ export function forwardHandlers(engines: Engines): HandlersOf<'forward'> {
     'forward.fillWindow': ({ fill }) => engines.settings.update({ forwardsFillWindow: fill }),
     'forward.stop': ({ id }) => forwards.stop(id),
     'forward.retry': ({ id }) => forwards.retry(id),
-    'forward.useRelay': ({ id, code }) => switchToRelay(engines, id, code),
+    'forward.useRelay': ({ id, code }) => takeOffer(engines, id, (forward) => relayOffer(forward, code)),
+    'forward.useWorkload': ({ id }) => takeOffer(engines, id, workloadOffer),
     'forward.copyCommand': ({ id }) => {
       const forward = forwards.state(id);
       if (!forward) throw new Failure('not-found', 'That forward has stopped. Start it again to copy its command.');

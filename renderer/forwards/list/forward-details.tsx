@@ -1,6 +1,6 @@
 import { Dot } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
-import type { ForwardEvent, ForwardState } from '../../../shared/forward';
+import { NOT_FOLLOWING, type ForwardEvent, type ForwardState } from '../../../shared/forward';
 import { RELAY_CONSENT_NEEDED, relayMayHelp } from '../../../shared/relay';
 import { edit } from '../../state/editing';
 import { send } from '../../state/commands';
@@ -29,9 +29,20 @@ export function Reason({ forward, savedId }: { forward: ForwardState; savedId?: 
   if (signIn) {
     return (
       <div className="forward-line forward-reason tone-pending">
-        <p>
-          It connects once you have signed in to <ContextName context={spec.context} />.
-        </p>
+        {status.reason.code === NOT_FOLLOWING ? (
+          <p>
+            It no longer follows its target. Until you sign in to <ContextName context={spec.context} />, new
+            connections{' '}
+            {status.reason.reason === 'held'
+              ? 'wait, since the primary may have changed'
+              : `go to ${forward.pod ?? 'the same host'}`}
+            .
+          </p>
+        ) : (
+          <p>
+            It connects once you have signed in to <ContextName context={spec.context} />.
+          </p>
+        )}
         <SignInButton signIn={signIn} />
       </div>
     );
@@ -68,7 +79,13 @@ export function Reason({ forward, savedId }: { forward: ForwardState; savedId?: 
       {status.reason.code.startsWith('relay-') && (
         <Button onPress={() => editRelaySettings(spec.context)}>Relay settings…</Button>
       )}
-      <Button onPress={() => send('forward.retry', { id })}>Retry</Button>
+      {status.phase === 'waiting' && status.workload ? (
+        <Button onPress={() => send('forward.useWorkload', { id }, reveal)}>
+          Forward to {status.workload.kind} {status.workload.name}
+        </Button>
+      ) : (
+        <Button onPress={() => send('forward.retry', { id })}>Retry</Button>
+      )}
     </div>
   );
 }

@@ -137,6 +137,7 @@ export function Running({ forward, savedId }: { forward: ForwardState; savedId?:
       {forward.ports.map(({ warning }, index) => (
         <PortWarning key={index} text={warning} />
       ))}
+      <PortWarning text={forward.warning} />
       <Reason forward={forward} savedId={savedId} />
       <LastError forward={forward} />
     </>

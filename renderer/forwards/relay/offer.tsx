@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ForwardState } from '../../../shared/forward';
-import { relayOffer } from '../../../shared/relay-offer';
+import { relayOffer } from '../../../shared/forward-offers';
 import { send } from '../../state/commands';
 import { withConsent } from '../../state/relay';
 import { reveal } from '../../state/reveal';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { ForwardSpec } from './forward';
-import { relayOffer } from './relay-offer';
+import { relayOffer } from './forward-offers';
 
 const spec: ForwardSpec = {
   context: 'staging',
