@@ -11,17 +11,20 @@ async function sample(name: string) {
   return { file, dir: path.dirname(file), read: async () => JSON.parse(await readFile(file, 'utf8')) };
 }
 
-test('version 1 settings open whole, and survive a save', async () => {
-  const { file, read } = await sample('settings-v1.json');
-  const original = await read();
-  const store = new SettingsStore(file);
-  await store.load();
-  expect(store.problem).toBeUndefined();
-  expect(store.value).toMatchObject(original);
-  store.update({ recentSources: ['other'] });
-  await store.flush();
-  expect(await read()).toMatchObject({ ...original, recentSources: ['other'] });
-});
+test.each(['settings-v1.json', 'settings-v1-clusters-by-url.json'])(
+  '%s opens whole, and survives a save',
+  async (name) => {
+    const { file, read } = await sample(name);
+    const original = await read();
+    const store = new SettingsStore(file);
+    await store.load();
+    expect(store.problem).toBeUndefined();
+    expect(store.value).toMatchObject(original);
+    store.update({ recentSources: ['other'] });
+    await store.flush();
+    expect(await read()).toMatchObject({ ...original, recentSources: ['other'] });
+  },
+);
 
 test('loading removes the temporary files of a killed write, and no others', async () => {
   const { file, dir } = await sample('settings-v1.json');
