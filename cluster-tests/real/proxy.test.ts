@@ -24,6 +24,7 @@ beforeAll(async () => {
   await cluster().apply(
     service('site', { selector: { app: 'web' }, ports }),
     service('db', { selector: { app: 'db' }, clusterIP: 'None', ports: [{ port: PORTS.http }] }),
+    service('peers', { selector: { app: 'db' }, clusterIP: 'None' }),
     service('primary', { ports }),
     {
       apiVersion: 'discovery.k8s.io/v1',
@@ -50,7 +51,7 @@ async function startProxy(kubeconfig = cluster().kubeconfig) {
     connect: curl(['-p', '-x', `http://127.0.0.1:${port}`]),
     plain: curl(['-x', `http://127.0.0.1:${port}`]),
   };
-  return { ...cli, ...ways, ways, local: (name: string) => curl(['-x', ''])(`${name}.localhost:${port}`) };
+  return { ...cli, ...ways, ways, port, local: (name: string) => curl(['-x', ''])(`${name}.localhost:${port}`) };
 }
 
 async function userWith(rules: Record<string, string[]>) {
@@ -64,6 +65,8 @@ test('curl reaches each kind of name over SOCKS5, CONNECT and plain proxying, an
   const pods = {
     [`site.${ns}`]: 'web-0',
     [`site.${ns}.svc.cluster.local`]: 'web-0',
+    site: 'web-0',
+    [`peers.${ns}.svc:${PORTS.http}`]: 'db-0',
     [clusterIp]: 'web-0',
     [`alias.${ns}`]: 'web-0',
     [`db-0.db.${ns}.svc:${PORTS.http}`]: 'db-0',
@@ -84,6 +87,34 @@ test('curl reaches each kind of name over SOCKS5, CONNECT and plain proxying, an
   expect(await cluster().kubectl('get', 'jobs', '-o', 'name')).toBe('');
   child.kill('SIGINT');
   expect((await ended).code).toBe(0);
+});
+
+test('each request that meets a connection which the pod has closed runs once', async () => {
+  const { port } = await startProxy();
+  const url = `http://${podIp}:${PORTS.counter}/`;
+  // The pause lets the pod's close come first. containerd tells of it only a second later.
+  const flags = ['-sS', '--noproxy', '', '-x', `127.0.0.1:${port}`, '--rate', '5/s', '-w', ':%{num_connects} '];
+  expect(await output('curl', ...flags, '-d', 'a', url, url, url)).toBe('1:1 2:0 3:0');
+  expect(await output('curl', ...flags, url, url)).toBe('4:1 5:0');
+});
+
+test('48 clients at once reach 200 names', async () => {
+  const names = Array.from({ length: 200 }, (_, index) => `many-${index}`);
+  await cluster().apply(...names.map((name) => service(name, { selector: { app: 'web' }, clusterIP: 'None' })));
+  const { port } = await startProxy();
+  const flags = [
+    '-sS',
+    '--noproxy',
+    '',
+    '-x',
+    `127.0.0.1:${port}`,
+    '--parallel',
+    '--parallel-immediate',
+    '--parallel-max',
+    '48',
+  ];
+  const said = await output('curl', ...flags, `http://many-[0-199].${ns}:${PORTS.http}/name`);
+  expect(said.split('\n')).toEqual(names.map(() => 'web-0'));
 });
 
 test("the permissions of kubectl's port-forward to a service are enough", async () => {

@@ -15,6 +15,7 @@ export const PORTS = {
   http: 7007,
   mixed: 7008,
   closed: 7009,
+  counter: 7010,
 };
 
 /** Echoes. At "die" it resets that connection, and then sends "!" on every other. */
@@ -43,6 +44,16 @@ const mixed: App = (socket, pod) => {
   });
 };
 
+/** Answers an HTTP request with how many it has had. It then closes, and does not say that it will. */
+function counter(): App {
+  let requests = 0;
+  return (socket) =>
+    socket.once('data', () => {
+      const count = String(++requests);
+      socket.write(`HTTP/1.1 200 OK\r\nContent-Length: ${count.length}\r\n\r\n${count}`, () => socket.destroy());
+    });
+}
+
 /** All of `PORTS` but `closed`. */
 export const workload = (): { port: number; serve: App }[] => [
   { port: PORTS.source, serve: source },
@@ -51,6 +62,7 @@ export const workload = (): { port: number; serve: App }[] => [
   { port: PORTS.banner, serve: banner },
   { port: PORTS.name, serve: (socket, pod) => socket.resume().end(pod) },
   { port: PORTS.fuse, serve: fuse() },
+  { port: PORTS.counter, serve: counter() },
   { port: PORTS.http, serve: jsonApi },
   { port: PORTS.mixed, serve: mixed },
   { port: PORTS.echo, serve: echo },

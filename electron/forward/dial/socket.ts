@@ -10,6 +10,8 @@ const CUT: Problem = { code: 'cut', message: 'The connection to the pod was cut.
 export class TargetSocket extends Duplex {
   /** Resolves once it has a session, and rejects if it ends before that. */
   readonly connected: Promise<void>;
+  /** Whether the app had closed before the last write reached it. The reply may be whole all the same. */
+  closedEarly = false;
   readonly #stream: Stream;
   #blockedWrite: (() => void) | undefined;
   #failure: Failure | undefined;
@@ -69,6 +71,7 @@ export class TargetSocket extends Duplex {
 
   #ended({ whole, problem = CUT }: StreamEnd): void {
     this.#unblock();
+    this.closedEarly = problem.code === 'closed-early';
     if (whole) return void this.push(null);
     this.#failure = Failure.from(problem);
     // Its reader has stopped, and would never get to the failure.

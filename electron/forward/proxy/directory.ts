@@ -12,7 +12,16 @@ import { labelMatcher } from '../../cluster/objects/selector';
 import type { View } from '../../cluster/watch/view';
 import { openView } from '../../cluster/watch/watch-store';
 import { TIMING } from '../session/timing';
-import { canonicalHost, isLocalName, parseLocalName, parseName, type Authority, type Name } from './names';
+import { nodePort } from '../target/ports';
+import {
+  canonicalHost,
+  isLocalName,
+  parseBareName,
+  parseLocalName,
+  parseName,
+  type Authority,
+  type Name,
+} from './names';
 import { waitFor } from './wait-for';
 
 /** A service or a pod that the proxy leads to. */
@@ -29,6 +38,8 @@ export interface Entry extends Pick<ProxyName, 'id' | 'namespace' | 'ports'> {
 export interface Destination {
   entry: Entry;
   port: number;
+  /** Whether it was named without its namespace. */
+  bare: boolean;
 }
 
 interface Index {
@@ -72,10 +83,13 @@ function addNamespace({ byId, byIp }: Index, namespace: string, views: Views): v
     const { name, selector, servicePorts = [] } = service;
     const id = `${name}.${namespace}`;
     const alias = Boolean(service.externalName) || !selector;
-    const entry: Entry = { id, namespace, ports: tcpPorts(servicePorts), target: { kind: 'service', name }, alias };
+    const selects = service.headless && selector ? labelMatcher(selector) : undefined;
+    // A headless service is only a name for its pods, so one that declares no ports shows theirs.
+    const sample = selects && servicePorts.length === 0 ? pods.findLast(({ labels }) => selects(labels)) : undefined;
+    const ports = tcpPorts(sample?.pod.ports ?? servicePorts);
+    const entry: Entry = { id, namespace, ports, target: { kind: 'service', name }, alias };
     byId.set(id, entry);
     addIps(service.clusterIPs, entry);
-    const selects = service.headless && selector ? labelMatcher(selector) : undefined;
     for (const { pod, labels } of bySubdomain.get(name) ?? []) {
       if (!pod.hostname || !selects?.(labels)) continue;
       const more = servicePorts.filter(({ port }) => !pod.ports.some((own) => own.port === port));
@@ -153,19 +167,22 @@ export class Directory {
   /** Where a host and port lead, or why they lead nowhere. */
   locate({ host, port = 80 }: Authority): Destination | Failure {
     const local = parseLocalName(host);
-    const name = isLocalName(host) ? local?.name : parseName(host);
-    const entry = name && (this.#find(name, port) ?? this.#unlisted(name));
+    const text = isLocalName(host) ? (local?.name ?? '') : host;
+    const name = parseName(text);
+    const bare = !name || (name.kind === 'service' && !this.#views.has(name.namespace));
+    const entry = bare ? this.#findBare(text) : (this.#find(name, port) ?? this.#unlisted(name));
+    if (entry instanceof Failure) return entry;
     if (!entry) return this.#whyNot(host, name);
     const wanted = local ? (local.port ?? defaultPort(entry.ports)) : port;
-    if (owns(entry, wanted)) return { entry, port: wanted };
-    const message = `Port ${wanted} of ${host} is the node's, since the pod is on the host's network. Use a port that the pod declares.`;
-    return new Failure('not-allowed', message);
+    return owns(entry, wanted) ? { entry, port: wanted, bare } : nodePort(wanted, host);
   }
 
-  /** The same, for a name that is known to be the cluster's. Any other could be a public site's. */
+  /** The same, for a name that is known to be the cluster's. Any other could be a public site's, or an intranet's. */
   listed(authority: Authority): Destination | undefined {
     const found = this.locate(authority);
-    return found instanceof Failure || found.entry.unlisted ? undefined : found;
+    return found instanceof Failure || found.entry.unlisted || (found.bare && !isLocalName(authority.host))
+      ? undefined
+      : found;
   }
 
   close(): void {
@@ -187,6 +204,24 @@ export class Directory {
     return entries?.findLast((entry) => owns(entry, port)) ?? entries?.[0];
   }
 
+  /** A namespace whose names are not known could have the same one. */
+  #findBare(text: string): Entry | Failure | undefined {
+    const names = this.namespaces.flatMap((namespace) => parseBareName(text, namespace) ?? []);
+    const found = names.flatMap((name) => this.#find(name, 0) ?? this.#unlisted(name) ?? []);
+    const unread = names.find((name) => !name.hostname && !this.#unlisted(name) && this.#unread(name));
+    if (unread) return this.#whyNot(text, unread);
+    if (found.length <= 1) return found[0];
+    const message = `${text} could be ${found.map(({ id }) => id).join(' or ')}. Add the namespace.`;
+    return new Failure('ambiguous-name', message);
+  }
+
+  #unread(name: Name | undefined): View | undefined {
+    const views = name?.kind === 'service' ? this.#views.get(name.namespace) : undefined;
+    const sources =
+      name?.kind === 'ip' ? this.#allViews() : [views?.services, name?.hostname ? views?.pods : undefined];
+    return sources.find((view) => view && !view.synced);
+  }
+
   #unlisted(name: Name): Entry | undefined {
     if (name.kind !== 'service' || name.hostname) return undefined;
     const { namespace, service } = name;
@@ -197,13 +232,10 @@ export class Directory {
   }
 
   #whyNot(host: string, name: Name | undefined): Failure {
-    const views = name?.kind === 'service' ? this.#views.get(name.namespace) : undefined;
-    const sources =
-      name?.kind === 'ip' ? this.#allViews() : [views?.services, name?.hostname ? views?.pods : undefined];
-    const unread = sources.find((view) => view && !view.synced);
+    const unread = this.#unread(name);
     if (unread?.lastError) return Failure.from(unread.lastError.problem);
     if (unread) return new Failure('timeout', 'The cluster has not listed its names yet. Try again.');
-    if (name?.kind === 'service' && views) {
+    if (name?.kind === 'service' && this.#views.has(name.namespace)) {
       const what = name.hostname
         ? `pod ${name.hostname} of a headless service ${name.service}`
         : `service ${name.service}`;

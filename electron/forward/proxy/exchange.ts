@@ -1,114 +1,161 @@
-import http from 'node:http';
-import { pipeline, type Duplex } from 'node:stream';
-import { codeOf, Failure, messageOf } from '../../base/failure';
-import { reset } from '../local/client';
-import { appCookies } from './guard';
-import { endToEnd, headBytes, headersOf, without, type Header } from './headers';
-import { attach } from './sockets';
+import { codeOf, Failure } from '../../base/failure';
+import { headBytes, valueOf, type Field } from '../http/fields';
+import { InvalidHttp, keepsAlive, withOneLength } from '../http/framing';
+import type { RequestHead, RequestReader } from '../http/request-reader';
+import { isInterim, type ResponseHead } from '../http/response-reader';
+import { unreadable } from './answers';
+import { Body } from './body';
+import type { Destination } from './directory';
+import type { PodConnection, PodConnections } from './pod-connections';
+import { cut, drained, tie, type ClientInbox } from './sockets';
 
 export interface Exchange {
-  request: http.IncomingMessage;
-  response: http.ServerResponse;
-  /** Whether the client's socket has left the HTTP server, to change protocols. */
-  upgrade: boolean;
+  client: ClientInbox;
+  reader: RequestReader;
+  pods: PodConnections;
+  /** As the pod is to get it. */
+  request: RequestHead;
+  destination: Destination;
+  rewrite: (fields: Field[]) => Field[];
 }
 
-interface Passage {
-  upstream: Duplex;
-  host: string;
-  path: string;
-  headerBytes: number;
-  rewrite: (headers: Header[]) => Header[];
+/** What becomes of the client's connection. It is `gone` once it has been reset, or joined to the pod's. */
+export type Outcome = 'keep' | 'close' | 'gone';
+
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
+/** The runtime hands a pod this much in one write. */
+const MAX_REPLAY_BYTES = 32 * 1024;
+/** Many clients write a small body just after its head. */
+const BODY_WAIT_MS = 5;
+/** Well within the second for which containerd goes on writing to a connection that the pod has closed. */
+const RECENTLY_USED_MS = 500;
+
+/**
+ * Sends a whole request on a kept connection, which the pod may have closed unheard. Resolves with undefined if the
+ * request is to go on a new one: only if it is safe to repeat, or if the pod is known not to have got it.
+ */
+async function sendOnKept(
+  { client, pods, destination, request }: Exchange,
+  bytes: Buffer,
+): Promise<PodConnection | undefined> {
+  const safe = SAFE_METHODS.includes(request.method);
+  const pod = bytes.length > MAX_REPLAY_BYTES ? undefined : pods.reuse(destination, safe ? Infinity : RECENTLY_USED_MS);
+  if (!pod) return undefined;
+  const { stream } = pod.inbox;
+  // A closed socket takes one write and refuses the next. That refusal proves that the pod got no headers.
+  const split = safe ? 0 : bytes.indexOf('\n') + 1;
+  if (split > 0) stream.write(bytes.subarray(0, split));
+  stream.write(bytes.subarray(split));
+  await pod.inbox.more();
+  if (!pod.inbox.empty || client.stream.destroyed || !(safe || stream.closedEarly)) return pod;
+  stream.destroy();
+  return undefined;
 }
 
-/** How long an app has to close its side after its reply. */
-const LINGER_MS = 5000;
-const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS', 'TRACE'];
-
-function requestHeaders({ request, upgrade }: Exchange, host: string): Header[] {
-  const { 'transfer-encoding': encoding, 'content-length': length, upgrade: protocol = '' } = request.headers;
-  const headers: Header[] = [['Host', host]];
-  // Node has already answered an Expect.
-  for (const [name, value] of without(endToEnd(request), ['host', 'expect'])) {
-    const kept = name.toLowerCase() === 'cookie' ? appCookies(value) : value;
-    if (kept || !value) headers.push([name, kept]);
-  }
-  if (upgrade) return [...headers, ['Connection', 'Upgrade'], ['Upgrade', protocol]];
-  if (encoding) headers.push(['Transfer-Encoding', encoding]);
-  else if (!length && !WITHOUT_BODY.includes(request.method ?? '')) headers.push(['Content-Length', '0']);
-  return [...headers, ['Connection', 'close']];
-}
-
-function explain(error: unknown, host: string): Failure {
-  if (error instanceof Failure) return error;
-  const cause = codeOf(error) === 'ECONNRESET' ? 'it closed the connection' : messageOf(error);
+function noReply(error: unknown, { request }: Exchange): unknown {
+  if (error && !(error instanceof InvalidHttp)) return error;
+  const cause = error instanceof InvalidHttp ? error.message : 'it closed the connection';
+  const host = valueOf(request.fields, 'host');
   return new Failure('not-http', `${host} gave no HTTP reply (${cause}). Check that the port serves plain HTTP.`);
 }
 
-function closeGently(upstream: Duplex): void {
-  if (upstream.destroyed) return;
-  const linger = setTimeout(() => upstream.destroy(), LINGER_MS).unref();
-  upstream.once('close', () => clearTimeout(linger)).end();
+const responseHeadBytes = ({ statusLine, fields, framing }: ResponseHead, { rewrite }: Exchange): Buffer =>
+  headBytes(statusLine, rewrite(withOneLength(fields, framing)));
+
+/** Passes on interim responses, such as 100 Continue, and resolves with the head of the final one. */
+async function readResponse(exchange: Exchange, { inbox, reader }: PodConnection): Promise<ResponseHead> {
+  const { stream: socket } = exchange.client;
+  reader.expect(exchange.request.method);
+  try {
+    for (;;) {
+      const part = inbox.next(reader);
+      if (!part && !(await inbox.more())) break;
+      if (part?.kind !== 'head') continue;
+      const { head } = part;
+      if (head.status === 101 && !valueOf(exchange.request.fields, 'upgrade')) {
+        throw new InvalidHttp('it changed protocols unasked');
+      }
+      if (!isInterim(head)) return head;
+      if (!socket.write(responseHeadBytes(head, exchange)) && socket.writableNeedDrain) await drained(socket);
+    }
+  } catch (error) {
+    throw noReply(error, exchange);
+  }
+  throw noReply(inbox.stream.errored, exchange);
 }
 
-/**
- * Passes one request to a pod, and its reply back. Rejects if no reply began.
- * Each request has a connection of its own, which costs no round trip, and follows a rollout at once.
- */
-export function passOn(exchange: Exchange, { upstream, host, path, headerBytes, rewrite }: Passage): Promise<void> {
-  const { request, response, upgrade } = exchange;
-  const { socket } = request;
-  return new Promise<void>((resolve, reject) => {
-    let reply: http.IncomingMessage | undefined;
-    const outgoing = http.request({
-      createConnection: () => upstream,
-      method: request.method,
-      path,
-      headers: requestHeaders(exchange, host).flat(),
-      maxHeaderSize: headerBytes,
-    });
-    // A response that waits behind another hears nothing of its client's leaving.
-    const done = (): void => {
-      release();
-      if (reply?.complete) closeGently(upstream);
-      else upstream.destroy();
-      request.unpipe(outgoing).resume();
-    };
-    const release = (): void => {
-      response.off('close', done);
-      socket.off('close', done);
-    };
-    response.on('close', done);
-    socket.on('close', done);
-    outgoing
-      .on('error', (error) => {
-        if (!reply) reject(error);
-        else if (!reply.complete) reset(socket);
-      })
-      // Node closes without an error at an upgrade that nobody asked for.
-      .on('close', () => reject(new Error('it ended the exchange')))
-      .on('response', (incoming) => {
-        try {
-          response.writeHead(incoming.statusCode ?? 502, rewrite(endToEnd(incoming)).flat());
-        } catch (error) {
-          return reject(error);
-        }
-        reply = incoming;
-        // This sends the headers byte for byte, where flushHeaders would encode them as UTF-8 once more.
-        response.write('', 'latin1');
-        pipeline(incoming, response, () => {});
-        resolve();
-      });
-    if (!upgrade) return void request.pipe(outgoing);
-    outgoing.end().on('upgrade', (incoming, _, head) => {
-      release();
-      socket.write(Buffer.concat([headBytes('HTTP/1.1 101 Switching Protocols', rewrite(headersOf(incoming))), head]));
-      attach(socket, upstream);
-      socket.pipe(upstream);
-      resolve();
-    });
-  }).catch((error: unknown) => {
-    upstream.destroy();
-    throw explain(error, host);
+/** Runs beside the response, since an app may answer while it reads. Never rejects. */
+async function upload({ client }: Exchange, body: Body, { inbox }: PodConnection): Promise<void> {
+  try {
+    await body.sendTo(inbox.stream);
+  } catch (error) {
+    inbox.stream.destroy(unreadable(error));
+  }
+  if (!body.whole) client.discard();
+}
+
+function switchProtocols({ client, pods }: Exchange, { inbox }: PodConnection): Outcome {
+  pods.release();
+  inbox.pipe(client.stream);
+  client.pipe(inbox.stream);
+  tie(client.stream, inbox.stream);
+  return 'gone';
+}
+
+/** Resolves with whether the whole response was sent. If not, the client has been cut. */
+async function download(
+  exchange: Exchange,
+  response: ResponseHead,
+  { inbox, reader }: PodConnection,
+): Promise<boolean> {
+  const { stream: socket } = exchange.client;
+  const body = new Body(inbox, reader, responseHeadBytes(response, exchange));
+  await body.sendTo(socket).catch(() => {});
+  if (body.whole || (response.framing === 'until-close' && inbox.stream.readableEnded)) return true;
+  inbox.stream.destroy();
+  exchange.client.discard();
+  cut(socket);
+  return false;
+}
+
+/** Passes one request to a pod, and its response back. Rejects, with what to answer, if no final response began. */
+export async function passOn(exchange: Exchange): Promise<Outcome> {
+  const { client, reader, pods, request, destination } = exchange;
+  const { method, target, version, fields, framing } = request;
+  const body = new Body(
+    client,
+    reader,
+    headBytes(`${method} ${target} HTTP/${version}`, withOneLength(fields, framing)),
+  );
+  body.read();
+  if (!body.whole && (await client.more(BODY_WAIT_MS))) body.read();
+  // A request that is still arriving could not be sent again, so it gets a connection of its own.
+  const bytes = body.whole ? body.take() : undefined;
+  const kept = bytes && (await sendOnKept(exchange, bytes));
+  if (kept?.inbox.empty) {
+    const { errored } = kept.inbox.stream.destroy();
+    if (errored && codeOf(errored) !== 'reset') throw errored;
+    // The app may have acted on it. The client sees what a plain forward would show, and decides whether to repeat it.
+    return 'close';
+  }
+  const pod = kept ?? (await pods.open(destination));
+  if (bytes && !kept) pod.inbox.stream.write(bytes);
+  const uploading = bytes ? undefined : upload(exchange, body, pod);
+  const response = await readResponse(exchange, pod).catch((error: unknown) => {
+    pod.inbox.stream.destroy();
+    throw error;
   });
+
+  if (response.status === 101) {
+    client.stream.write(responseHeadBytes(response, exchange));
+    await uploading;
+    return switchProtocols(exchange, pod);
+  }
+  if (!(await download(exchange, response, pod))) return 'gone';
+  if (uploading) await Promise.race([uploading, pod.inbox.more()]);
+  const goesOn = body.whole && keepsAlive(request) && keepsAlive(response);
+  if (uploading) pods.retire(pod);
+  else if (goesOn) pods.keep(pod);
+  else pod.inbox.stream.destroy();
+  return goesOn ? 'keep' : 'close';
 }

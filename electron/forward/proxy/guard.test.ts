@@ -2,6 +2,7 @@ import net from 'node:net';
 import { expect, test } from 'vitest';
 import { serve } from '../../cluster/testing/fixture';
 import { sliceManifest } from '../../demo/objects/endpoint-manifests';
+import { connect } from '../testing/client';
 import { isBrowserRequest } from './guard';
 import { setUpProxy } from './testing/fixture';
 
@@ -74,7 +75,9 @@ test('an ExternalName or an endpoint is followed only within the opened namespac
 });
 
 test("a pod on the host's network does not open the node's ports", async () => {
-  const { open, demo, web } = await setUpProxy();
+  const { open, demo, web, putService } = await setUpProxy();
+  putService('peers', { clusterIP: 'None', selector: { app: 'web' }, ports: undefined });
+  putService('alias', { type: 'ExternalName', externalName: 'peers.shop.svc', selector: undefined, ports: undefined });
   demo.store.put({ ...web.pod, spec: { containers: [], ...web.pod.spec, hostNetwork: true } });
   const { proxied, direct } = await open();
   expect((await proxied(`http://${web.ip}/`)).app.pod).toBe('web-0');
@@ -83,6 +86,10 @@ test("a pod on the host's network does not open the node's ports", async () => {
     text: expect.stringContaining("node's"),
   });
   expect((await direct('localhost', '/proxy.pac')).text).not.toContain(`"${web.ip}"`);
+  expect((await proxied('http://peers.shop/')).app.pod).toBe('web-0');
+  for (const host of ['peers.shop', 'alias.shop']) {
+    expect((await proxied(`http://${host}:10248/`)).text).toContain("node's");
+  }
 });
 
 test('a name that has been rebound to loopback gets nothing', async () => {
@@ -115,6 +122,62 @@ test("another site's request reaches no app, whichever way the browser sends it"
   }
   expect((await direct('127.0.0.1', '/proxy.pac', { 'sec-fetch-site': 'cross-site' })).status).toBe(403);
   expect(seen).toEqual([]);
+});
+
+const head = (line: string, ...fields: string[]) =>
+  [`${line} HTTP/1.1`, 'Host: web.shop', ...fields, '', ''].join('\r\n');
+const statuses = (text: string) => [...text.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, status]) => Number(status));
+const OWN = 'Origin: http://web.shop';
+const OTHER = 'Origin: https://other.example';
+
+test('every request of a kept connection is checked, in a tunnel too', async () => {
+  const { open, seen } = await setUpProxy();
+  const { port } = await open();
+  const three = (base: string) =>
+    head(`GET ${base}/first`, OWN) +
+    head(`GET ${base}/foreign`, OTHER) +
+    head(`GET ${base}/last`, OWN, 'Connection: close');
+  const plain = connect(port, three('http://web.shop'));
+  await plain.closed;
+  const tunnelled = connect(port, head('CONNECT web.shop:80') + three(''));
+  await tunnelled.closed;
+  expect([statuses(plain.text()), statuses(tunnelled.text())]).toEqual([
+    [200, 403, 200],
+    [200, 200, 403, 200],
+  ]);
+  expect(seen).toEqual(['/first', '/last', '/first', '/last']);
+});
+
+test('no request can hide in the body of a refused one, in ambiguous framing, or behind an upgrade', async () => {
+  const { open, seen, addApp } = await setUpProxy();
+  let heard = '';
+  await addApp('plain', (socket) =>
+    socket.on('data', (bytes) => {
+      heard += String(bytes);
+      socket.write('HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n');
+    }),
+  );
+  const { port } = await open();
+  const hidden = head('GET http://web.shop/hidden');
+  const post = (...fields: string[]) => head('POST http://web.shop/', ...fields);
+  const length = `Content-Length: ${hidden.length}`;
+  for (const [wire, expected] of [
+    [post(OTHER, length) + hidden, [403]],
+    [`${post(OWN, length, 'Transfer-Encoding: chunked')}0\r\n\r\n${hidden}`, [400]],
+    [post(OWN, 'Content-Length: 0', length) + hidden, [400]],
+    [`${post(OWN, 'Transfer-Encoding: chunked')}1\r\nab\r\n0\r\n\r\n${hidden}`, [400]],
+    [head('GET /', 'Host: web.shop.localhost', 'Connection: close'), [400]],
+    [
+      head('GET http://plain.shop/', 'Connection: Upgrade', 'Upgrade: websocket') +
+        head('GET http://plain.shop/hidden', OTHER, 'Connection: close'),
+      [200, 403],
+    ],
+  ] as const) {
+    const client = connect(port, wire);
+    await client.closed;
+    expect(statuses(client.text()), wire).toEqual(expected);
+  }
+  expect([seen, heard]).toEqual([[], expect.not.stringContaining('hidden')]);
 });
 
 test("the user's own requests pass, and those between the cluster's apps", async () => {
@@ -158,6 +221,7 @@ test.each([
   ['GET / HTTP/1.1\r\nUser-Agent: curl/8\r\n\r\nOrigin: in the body', false],
   ['GET / HTTP/1.1\r\nHost: a', undefined],
   ['POST / HTTP/1.1\r\norigin: null\r\n\r\n', true],
+  ['any-method / HTTP/1.1\r\nUser-Agent: Mozilla/5.0\r\n\r\n', true],
   [`GET /${'a'.repeat(100)}`, true],
 ])("whether a tunnel that starts with %j is a browser's: %s", (first, expected) => {
   expect(isBrowserRequest(Buffer.from(first), 100)).toBe(expected);

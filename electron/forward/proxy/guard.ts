@@ -1,10 +1,12 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import { valueOf, type Field } from '../http/fields';
+import { startsRequest } from '../http/request-reader';
 import { isLocalName, parseAuthority, splitUrl, type Authority } from './names';
 
-const REQUEST_START = /^[A-Z]+ \//;
 const OWN_SITE = 'fairlead-same-site=1';
 /** A browser sends it back only with requests that no other site has caused. */
 export const OWN_SITE_COOKIE = `${OWN_SITE}; Path=/; Max-Age=31536000; HttpOnly; SameSite=Strict`;
+const PAGE_FIELDS = ['origin', 'referer', 'sec-fetch-site'];
+/** It is tried on a head that may be malformed, which the reader would refuse before it showed any field. */
 const BROWSER_HEADER = /^(origin:|referer:|sec-fetch-site:|user-agent: *mozilla\/)/im;
 
 /**
@@ -12,8 +14,8 @@ const BROWSER_HEADER = /^(origin:|referer:|sec-fetch-site:|user-agent: *mozilla\
  * Undefined while more are needed. A browser writes at least its method and a slash at once.
  */
 export function isBrowserRequest(bytes: Buffer, maxBytes: number): boolean | undefined {
-  if (!REQUEST_START.test(bytes.toString('latin1', 0, 32))) return false;
   const text = bytes.toString('latin1');
+  if (!startsRequest(text)) return false;
   const lineEnd = text.indexOf('\n');
   if (lineEnd >= 0 && !text.slice(0, lineEnd).endsWith(' HTTP/1.1\r')) return false;
   const headEnd = text.search(/\n\r?\n/);
@@ -35,11 +37,8 @@ function isOwnPage(url: string, requested: Authority, serves: (authority: Author
 }
 
 /** Whether a browser sent the request for a page that this proxy does not serve. */
-export function isCrossSite(
-  { origin, referer, 'sec-fetch-site': site }: IncomingHttpHeaders,
-  requested: Authority,
-  serves: (authority: Authority) => boolean,
-): boolean {
+export function isCrossSite(fields: Field[], requested: Authority, serves: (authority: Authority) => boolean): boolean {
+  const [origin, referer, site] = PAGE_FIELDS.map((key) => valueOf(fields, key));
   // A form on a page that hides its referrer posts to its own origin with `Origin: null`.
   if (site === 'same-origin' && (origin === undefined || origin === 'null')) return false;
   if (site === 'none' && origin === undefined) return false;
@@ -54,10 +53,12 @@ const cookiesOf = (header: string): string[] => header.split(/; */);
  * Whether a browser sent the request, and nothing says for which page. Over plain HTTP it sends Sec-Fetch-Site only
  * to localhost, and any page can hide its referrer. PowerShell calls itself Mozilla too, but asks for no language.
  */
-export function isUnattributed(headers: IncomingHttpHeaders): boolean {
-  const { origin, referer, cookie = '', 'sec-fetch-site': site, 'user-agent': agent = '' } = headers;
-  const fromBrowser = agent.startsWith('Mozilla/') && headers['accept-language'] !== undefined;
-  return fromBrowser && (origin ?? referer ?? site) === undefined && !cookiesOf(cookie).includes(OWN_SITE);
+export function isUnattributed(fields: Field[]): boolean {
+  const isMozilla = valueOf(fields, 'user-agent')?.startsWith('Mozilla/');
+  if (!isMozilla || valueOf(fields, 'accept-language') === undefined) return false;
+  return !fields.some(
+    ({ key, value }) => PAGE_FIELDS.includes(key) || (key === 'cookie' && cookiesOf(value).includes(OWN_SITE)),
+  );
 }
 
 /** A Cookie header's value without the proxy's own cookie. */

@@ -1,41 +1,36 @@
-import type { IncomingMessage } from 'node:http';
 import { browserUrl } from '../../../shared/proxy-url';
+import { field, listOf, type Field } from '../http/fields';
 import type { Destination, Directory } from './directory';
+import { appCookies } from './guard';
 import { isLocalName, parseAuthority, splitUrl, type Authority } from './names';
 
-export type Header = [name: string, value: string];
+/** Where a client names these in Connection, the pod needs them too. */
+const PASSED_OPTIONS = ['close', 'keep-alive', 'upgrade', 'te', 'host', 'content-length', 'transfer-encoding'];
+/** After a switch to one of these, the connection would carry requests that nobody checks. */
+const CARRIES_REQUESTS = /^(h2|http|tls)/;
 
-const HOP_BY_HOP = [
-  'connection',
-  'keep-alive',
-  'proxy-authenticate',
-  'proxy-authorization',
-  'proxy-connection',
-  'te',
-  'trailer',
-  'transfer-encoding',
-  'upgrade',
-];
-
-export const headersOf = ({ rawHeaders }: IncomingMessage): Header[] =>
-  rawHeaders.flatMap((name, index): Header[] => (index % 2 === 0 ? [[name, rawHeaders[index + 1] ?? '']] : []));
-
-export const without = (headers: Header[], names: string[]): Header[] =>
-  headers.filter(([name]) => !names.includes(name.toLowerCase()));
-
-const isLength = ([name]: Header): boolean => name.toLowerCase() === 'content-length';
-
-/** The headers that are meant for the far end, with their case and order, but for the length, which comes last. */
-export function endToEnd(message: IncomingMessage): Header[] {
-  const listed = (message.headers.connection ?? '').split(',').map((name) => name.trim().toLowerCase());
-  // Without its length, a body would be read as another request.
-  const kept = without(headersOf(message), [...HOP_BY_HOP, ...listed.filter((name) => name !== 'content-length')]);
-  // Node decodes a Content-Disposition that follows the length, and then garbles or refuses a file name beyond ASCII.
-  return kept.toSorted((a, b) => Number(isLength(a)) - Number(isLength(b)));
+/** A request's fields, less those that are meant for the proxy. `proxied` says that the client knows of it. */
+export function forPod(fields: Field[], host: string, proxied: boolean): Field[] {
+  const options = listOf(fields, 'connection');
+  const dropped = proxied
+    ? ['proxy-authorization', 'proxy-connection', ...options.filter((option) => !PASSED_OPTIONS.includes(option))]
+    : [];
+  if (listOf(fields, 'upgrade').some((protocol) => CARRIES_REQUESTS.test(protocol))) {
+    dropped.push('upgrade', 'http2-settings');
+  }
+  const passedValue = ({ key, value }: Field): string => {
+    if (key === 'host') return host;
+    if (key === 'cookie') return appCookies(value);
+    if (key !== 'connection' || !options.some((option) => dropped.includes(option))) return value;
+    return options.filter((option) => !dropped.includes(option)).join(', ');
+  };
+  const passed = fields.some(({ key }) => key === 'host') ? [] : [field('Host', host)];
+  for (const each of fields) {
+    const value = passedValue(each);
+    if (!dropped.includes(each.key) && (value || !each.value)) passed.push({ ...each, value });
+  }
+  return passed;
 }
-
-export const headBytes = (firstLine: string, headers: Header[]): Buffer =>
-  Buffer.from([firstLine, ...headers.map((header) => header.join(': ')), '', ''].join('\r\n'), 'latin1');
 
 /** The app's own domain would have the browser drop the cookie, and `shop.localhost` would share it with other apps. */
 function hostOnly(cookie: string): string {
@@ -64,13 +59,13 @@ function relocate(location: string, requested: Authority, current: Destination, 
 
 /** Fits a reply's headers to a browser that knows the app by a name under localhost. */
 export function forLocalName(
-  headers: Header[],
+  fields: Field[],
   requested: Authority,
   current: Destination,
   directory: Directory,
-): Header[] {
-  return headers.map(([name, value]) => {
-    if (name.toLowerCase() === 'set-cookie') return [name, hostOnly(value)];
-    return [name, name.toLowerCase() === 'location' ? relocate(value, requested, current, directory) : value];
+): Field[] {
+  return fields.map((each) => {
+    if (each.key === 'set-cookie') return { ...each, value: hostOnly(each.value) };
+    return each.key === 'location' ? { ...each, value: relocate(each.value, requested, current, directory) } : each;
   });
 }

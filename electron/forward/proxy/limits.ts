@@ -6,8 +6,13 @@ export const LIMITS = {
   waitMs: 30_000,
   /** How long a forward outlives its last connection. */
   idleMs: 60_000,
+  /** How long a connection to a pod is kept for its client's next request. */
+  keptMs: 30_000,
+  keptPerClient: 4,
+  /** How long a client that has stopped sending waits on a silent pod. It may have left. */
+  halfCloseMs: 10_000,
   forwards: 64,
-  /** Of clients to the proxy, and again of the proxy to pods. */
+  /** Of clients. Each uses one connection to a pod at a time. */
   connections: 1024,
   headerBytes: 64 * 1024,
 };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { browserUrl, defaultPort } from '../../../shared/proxy-url';
-import { canonicalHost, parseAuthority, parseLocalName, parseName, splitUrl } from './names';
+import { canonicalHost, parseAuthority, parseBareName, parseLocalName, parseName, splitUrl } from './names';
 
 const RUNS = { seed: 12, numRuns: 1000 };
 const label = fc.oneof(fc.stringMatching(/^[a-z\d]([a-z\d-]{0,20}[a-z\d])?$/), fc.constantFrom('0', '80', 'local'));
@@ -28,7 +28,7 @@ test("a browser's URL leads back to its name and port", () => {
     const ports = numbers.map((each) => ({ port: each }));
     const wanted = numbers[pick % numbers.length];
     const local = parseLocalName(new URL(browserUrl({ id, ports }, 7080, wanted)).hostname);
-    expect(local?.name).toEqual(parsed);
+    expect(parseName(local?.name ?? '')).toEqual(parsed);
     expect(local?.port ?? defaultPort(ports)).toBe(wanted);
   });
   fc.assert(property, RUNS);
@@ -42,7 +42,8 @@ test('whatever the text, only labels come out of it', () => {
   );
   const property = fc.property(text, (given) => {
     expect(parseAuthority(given)?.host ?? '').toMatch(/^[a-z\d_.:-]*$/);
-    for (const read of [parseName(canonicalHost(given)), parseLocalName(canonicalHost(given))?.name]) {
+    const host = canonicalHost(given);
+    for (const read of [parseName(host), parseName(parseLocalName(host)?.name ?? ''), parseBareName(host, 'shop')]) {
       const labels = read?.kind === 'service' ? [read.namespace, read.service, read.hostname ?? 'a'] : [];
       expect(labels.join('')).toMatch(/^[a-z\d-]*$/);
     }

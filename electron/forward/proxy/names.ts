@@ -1,9 +1,16 @@
 import net from 'node:net';
 import { isDnsLabel } from '../../../shared/forward-syntax';
 
-/** What a host name asks for. `hostname` picks one pod of a headless service. */
-export type Name =
-  { kind: 'service'; namespace: string; service: string; hostname?: string } | { kind: 'ip'; ip: string };
+/** `hostname` picks one pod of a headless service. */
+export interface ServiceName {
+  kind: 'service';
+  namespace: string;
+  service: string;
+  hostname?: string;
+}
+
+/** What a host name asks for. */
+export type Name = ServiceName | { kind: 'ip'; ip: string };
 
 export interface Authority {
   /** In lower case, with no brackets and no trailing dot. */
@@ -41,15 +48,20 @@ export function parseName(host: string): Name | undefined {
   return { kind: 'service', namespace, service, hostname };
 }
 
+/** Reads `SERVICE` or `POD.SERVICE` as a pod of that namespace would. */
+export function parseBareName(host: string, namespace: string): ServiceName | undefined {
+  const name = host === 'localhost' ? undefined : parseName(`${host}.${namespace}.svc`);
+  return name?.kind === 'service' ? name : undefined;
+}
+
 export const isLocalName = (host: string): boolean => host.endsWith(LOCALHOST);
 
 /** Reads `[PORT.]NAME.localhost`, where the URL's own port is the proxy's. */
-export function parseLocalName(host: string): { name: Name; port?: number } | undefined {
+export function parseLocalName(host: string): { name: string; port?: number } | undefined {
   if (!isLocalName(host)) return undefined;
-  const [, digits, rest = ''] = /^(?:(\d+)\.(?=.*\.))?(.*)$/.exec(host.slice(0, -LOCALHOST.length)) ?? [];
-  const name = parseName(rest);
+  const [, digits, name = ''] = /^(?:(\d+)\.(?=.*\.))?(.*)$/.exec(host.slice(0, -LOCALHOST.length)) ?? [];
   const port = digits === undefined ? undefined : Number(digits);
-  return name?.kind === 'service' && (port === undefined || isPort(port)) ? { name, port } : undefined;
+  return !net.isIP(name) && (port === undefined || isPort(port)) ? { name, port } : undefined;
 }
 
 /** Splits an absolute URL and leaves its path as written, which `URL` does not. */

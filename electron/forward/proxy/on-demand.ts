@@ -10,7 +10,7 @@ import type { Limits } from './limits';
 
 const CLOSED: Problem = { code: 'not-allowed', message: 'The namespace was closed. Open it again.' };
 
-const keyOf = ({ namespace, target }: Pick<DialTarget, 'namespace' | 'target'>): string =>
+export const targetKey = ({ namespace, target }: Pick<DialTarget, 'namespace' | 'target'>): string =>
   `${namespace}/${target.kind}/${target.name}`;
 
 /** Dials the names of the opened namespaces, and keeps what the window shows of each. */
@@ -23,7 +23,6 @@ export class OnDemand {
   /** The keys of the services that may lead to another namespace. */
   readonly #aliases = new Set<string>();
   #namespaces: string[] = [];
-  #connections = 0;
 
   constructor(
     cluster: Cluster,
@@ -38,31 +37,29 @@ export class OnDemand {
     const closed = this.#namespaces.filter((each) => !namespaces.includes(each));
     this.#namespaces = namespaces;
     if (closed.length === 0) return;
-    this.#dialer.close(CLOSED, (target) => closed.includes(target.namespace) || this.#aliases.has(keyOf(target)));
+    this.#dialer.close(CLOSED, (target) => closed.includes(target.namespace) || this.#aliases.has(targetKey(target)));
   }
 
   usage(entry: Entry): Pick<ProxyName, 'inUse' | 'connections' | 'lastError'> {
-    const own = this.#dialer.inUse.filter(({ target }) => keyOf(target) === keyOf(entry));
+    const own = this.#dialer.inUse.filter(({ target }) => targetKey(target) === targetKey(entry));
     const usage = { inUse: own.length > 0, connections: own.reduce((sum, { connections }) => sum + connections, 0) };
     const lastError = this.#errors.get(entry.id);
     return lastError ? { ...usage, lastError } : usage;
   }
 
-  /** Resolves once there is a link to a pod. If the pod then refuses or resets, the socket fails with the cause. */
-  async connect({ entry, port }: Destination): Promise<TargetSocket> {
+  /**
+   * Resolves once there is a link to a pod. If the pod then refuses or resets, the socket fails with the cause, which
+   * the name shows unless the socket was idle.
+   */
+  async connect({ entry, port }: Destination, isIdle = (): boolean => false): Promise<TargetSocket> {
     const { namespace, target } = entry;
     if (!this.#namespaces.includes(namespace)) throw Failure.from(CLOSED);
-    if (this.#connections >= this.limits.connections) {
-      throw new Failure('too-many', `The proxy has ${this.#connections} connections, which is its limit. Close some.`);
-    }
-    if (entry.alias) this.#aliases.add(keyOf(entry));
-    this.#connections++;
+    if (entry.alias) this.#aliases.add(targetKey(entry));
     try {
       const socket = await this.#dialer.dial({ namespace, target, withinNamespaces: this.#namespaces }, port);
       this.#errors.delete(entry.id);
-      return socket.on('error', (error) => this.#note(entry, error)).once('close', () => this.#connections--);
+      return socket.on('error', (error) => isIdle() || this.#note(entry, error));
     } catch (error) {
-      this.#connections--;
       this.#note(entry, error);
       throw error;
     }

@@ -16,6 +16,54 @@ test('names follow the cluster', async () => {
   expect((await proxied(`http://${ip}/`)).app.pod).toBe('api-0');
 });
 
+test('a name with no namespace works while only one opened namespace can have it', async () => {
+  const { open, demo } = await setUpProxy();
+  const { proxied, direct, socks, inside } = await open();
+  const replies = await Promise.all([
+    proxied('http://web/'),
+    direct('web.localhost'),
+    socks('WEB.').then((socket) => inside(socket, 'web')),
+    proxied('http://db-1.db/'),
+  ]);
+  expect(replies.map(({ app }) => app.pod)).toEqual(['web-0', 'web-0', 'web-0', 'db-1']);
+  expect((await proxied('http://nope/')).status).toBe(403);
+  // A browser with the PAC file gets a page of that name from its own network.
+  expect((await proxied('http://db.shop/', { origin: 'http://web' })).status).toBe(403);
+
+  await open(['shop', 'vault']);
+  expect((await proxied('http://web/')).text).toContain('web could be web.shop or web.vault. Add the namespace.');
+  expect((await proxied('http://db/')).app.pod).toMatch(/^db-/);
+  demo.rules.deny.push({ verb: 'list', resource: 'services' });
+  await open(['shop', 'unlisted']);
+  expect((await proxied('http://db/')).text).toContain('db could be db.shop or db.unlisted');
+});
+
+test("a headless service that declares no ports shows its pods', and works on them", async () => {
+  const { open, putService, nameOf } = await setUpProxy();
+  putService('db', { clusterIP: 'None', ports: undefined });
+  const { proxied } = await open();
+  expect(nameOf('db.shop')?.ports).toContainEqual({ name: 'admin', port: 9090 });
+  expect((await proxied('http://db.shop.svc:9090/')).app).toMatchObject({ port: 9090 });
+});
+
+test('clients may use more names at once than may idle', async () => {
+  const { open, putService } = await setUpProxy({ forwards: 2 });
+  const names = Array.from({ length: 12 }, (_, index) => `name-${index}`);
+  for (const name of names) putService(name, { selector: { app: 'web' } });
+  const { proxied, keptAlive } = await open();
+  const failures: string[] = [];
+  const visit = async (client: number) => {
+    const ask = keptAlive();
+    for (let turn = 0; turn < 6; turn++) {
+      const path = `/${client}/${turn}`;
+      const { app, text } = await ask(`http://${names[(client + 5 * turn) % names.length]}.shop${path}`);
+      if (app?.url !== path) failures.push(text);
+    }
+  };
+  await Promise.all(Array.from({ length: 8 }, (_, client) => visit(client)));
+  expect([failures, (await proxied('http://web.shop/')).status]).toEqual([[], 200]);
+});
+
 test('a forward starts at first use with no further reads, is shared, and stops when idle', async () => {
   const { open, nameOf, dials, demo } = await setUpProxy({ idleMs: 200 });
   const { socks, proxied } = await open();

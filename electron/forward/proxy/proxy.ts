@@ -6,10 +6,10 @@ import { toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
 import { tcp } from '../local/listeners';
 import { listenFor, type ChosenListening, type PortChooser } from '../local/port-choice';
+import type { Backend } from './backend';
 import { Directory } from './directory';
 import type { Limits } from './limits';
 import { OnDemand } from './on-demand';
-import type { Backend } from './requests';
 import { ProxyServer } from './server';
 
 const USUAL_PORT = 7080;

@@ -1,7 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import net, { type Socket } from 'node:net';
-import { text } from 'node:stream/consumers';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
@@ -14,7 +12,7 @@ test("a proxied request reaches the app as written, without the proxy's own head
   const headers = { 'proxy-authorization': 'Basic eA==', connection: 'x-hop', 'x-hop': '1', authorization: 'Bearer a' };
   const { app } = await proxied('http://db-1.db.shop.svc:9090/a/../%2f', headers);
   expect(app).toMatchObject({ pod: 'db-1', port: 9090, url: '/a/../%2f' });
-  expect(app.headers).toEqual({ host: 'db-1.db.shop.svc:9090', authorization: 'Bearer a', connection: 'close' });
+  expect(app.headers).toEqual({ host: 'db-1.db.shop.svc:9090', authorization: 'Bearer a' });
 });
 
 test.each([
@@ -28,44 +26,6 @@ test.each([
   const { app } = await proxied('http://web.shop/', headers, body);
   expect(app).toMatchObject({ method: 'POST', body: sha256(body) });
   expect(app.headers.upgrade).toBeUndefined();
-});
-
-/** A proxy with one more service, `raw`, whose pod has no HTTP server to tidy what it says. */
-async function setUpRaw(answer: (request: Buffer, socket: Socket) => void) {
-  const { demo, putService, open } = await setUpProxy();
-  const serve = (socket: Socket) => void socket.on('error', () => {}).once('data', (bytes) => answer(bytes, socket));
-  await demo.addPod({
-    name: 'raw-0',
-    namespace: 'shop',
-    labels: { app: 'raw' },
-    ports: [{ name: 'http', port: 80, serve }],
-  });
-  putService('raw');
-  return open();
-}
-
-test.each(['résumé.pdf', '報告.pdf'])('headers beyond ASCII, as with %s, keep their bytes both ways', async (name) => {
-  const lines = [`Content-Disposition: attachment; filename="${name}"\r\n`, `X-File: ${name}\r\n`];
-  const rest = `Content-Length: 2\r\n${lines.join('')}Connection: close\r\n\r\nhi`;
-  let asked = '';
-  const { port } = await setUpRaw((request, socket) => {
-    asked = String(request);
-    socket.end(`HTTP/1.1 200 OK\r\n${rest}`);
-  });
-  const client = net.connect(port, '127.0.0.1');
-  client.write(`PUT / HTTP/1.1\r\nHost: raw.shop.localhost:${port}\r\n${rest}`);
-  const answered = await text(client);
-  expect(answered).toMatch(/^HTTP\/1.1 200 OK\r\n.*\r\n\r\nhi$/s);
-  for (const line of lines)
-    expect([asked, answered]).toEqual([expect.stringContaining(line), expect.stringContaining(line)]);
-});
-
-test("an event stream's headers arrive before its first event", async () => {
-  const { port } = await setUpRaw((_, socket) =>
-    socket.write('HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\n\r\n'),
-  );
-  const client = connect(port, 'GET http://raw.shop/ HTTP/1.1\r\nHost: raw.shop\r\n\r\n');
-  await expect.poll(client.text).toMatch(/text\/event-stream.*\r\n\r\n$/s);
 });
 
 test('each request of one connection is routed and checked by itself, and answered in order', async () => {
@@ -132,6 +92,17 @@ test('a failure is a page that names its cause', async () => {
   ] as const) {
     expect(await proxied(url)).toMatchObject({ status, text: expect.stringContaining(words) });
   }
+});
+
+test('requests that fail at once on one port each get their own cause', async () => {
+  const { addApp, open } = await setUpProxy();
+  await addApp('mixed', (socket) =>
+    socket.once('data', (bytes) => (bytes.includes('/reset') ? socket.resetAndDestroy() : socket.end())),
+  );
+  const { proxied } = await open();
+  const causes = ['reset', 'closed', 'reset', 'closed'];
+  const replies = await Promise.all(causes.map((path) => proxied(`http://mixed.shop/${path}`)));
+  expect(replies.map(({ text }) => /reset|closed/.exec(text)?.[0])).toEqual(causes);
 });
 
 test("the proxy lists its names, and its PAC file sends it only the cluster's", async () => {

@@ -1,132 +1,91 @@
-import http from 'node:http';
 import type net from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Failure, toProblem } from '../../base/failure';
+import { headBytes } from '../http/fields';
 import { reset } from '../local/client';
-import { answerProblem, socksReplyFor } from './answers';
-import type { Exchange } from './exchange';
+import { answerBytes, problemAnswer, socksReplyFor } from './answers';
+import type { Backend } from './backend';
 import { isBrowserRequest } from './guard';
-import { headBytes, headersOf, without } from './headers';
+import { serveHttp } from './http-client';
+import { Inbox } from './inbox';
 import { parseAuthority, type Authority } from './names';
-import { serveRequest, type Backend } from './requests';
-import { attach, readUntil } from './sockets';
+import { finish, tie, within, type ClientInbox } from './sockets';
 import { parseGreeting, parseRequest, reply, REPLY, SOCKS_VERSION, type Parsed } from './socks';
 
-interface Visitor {
-  /** Runs while the proxy waits for the client. */
-  deadline?: NodeJS.Timeout;
-  /** HTTP requests that are being answered. */
-  requests: number;
-  tunnel?: Authority;
-}
-
-const FIRST_LETTER_OF_METHOD = /[A-Z]/;
+const ESTABLISHED = headBytes('HTTP/1.1 200 Connection established', []);
 
 /** Speaks SOCKS5 and HTTP to the clients of one port. */
 export class ProxyServer {
-  readonly #visitors = new Map<net.Socket, Visitor>();
-  /** It never listens, and so times nothing out: it is handed the sockets that speak HTTP. */
-  readonly #http: http.Server;
+  readonly #sockets = new Set<net.Socket>();
 
-  constructor(private readonly backend: Backend) {
-    const { headerBytes, handshakeMs } = backend.limits;
-    this.#http = http
-      .createServer({ maxHeaderSize: headerBytes, keepAliveTimeout: handshakeMs })
-      .on('request', (request, response) => this.#request({ request, response, upgrade: false }))
-      .on('upgrade', (request, _, head) => this.#upgrade(request, head))
-      .on('connect', (request, _, head) => this.#run(request.socket, this.#connect(request, head)));
-  }
+  constructor(private readonly backend: Backend) {}
 
   accept(socket: net.Socket): void {
     socket.on('error', () => {});
-    if (this.#visitors.size >= this.backend.limits.connections) return reset(socket);
-    this.#visitors.set(socket, { requests: 0 });
-    // Each pipelined request listens for the close, and `connections` bounds them.
-    socket.setMaxListeners(0).on('close', () => {
-      this.#stopDeadline(socket);
-      this.#visitors.delete(socket);
-    });
-    this.#startDeadline(socket);
-    this.#run(socket, this.#greet(socket));
+    if (this.#sockets.size >= this.backend.limits.connections) return reset(socket);
+    this.#sockets.add(socket.on('close', () => this.#sockets.delete(socket)));
+    this.#greet(new Inbox(socket)).catch(() => reset(socket));
   }
 
   close(): void {
-    for (const socket of this.#visitors.keys()) reset(socket);
+    for (const socket of this.#sockets) reset(socket);
   }
 
-  #run(socket: net.Socket, work: Promise<void>): void {
-    work.catch(() => reset(socket));
+  /** Drops a client that takes too long over `reading`. */
+  #inTime<T>({ stream }: ClientInbox, reading: Promise<T>): Promise<T> {
+    return within(stream, this.backend.limits.handshakeMs, reading);
   }
 
-  #startDeadline(socket: net.Socket): void {
-    const visitor = this.#visitors.get(socket);
-    if (visitor) visitor.deadline ??= setTimeout(() => socket.destroy(), this.backend.limits.handshakeMs);
+  #finish(client: ClientInbox, answer?: Buffer): undefined {
+    finish(client, this.backend.limits.handshakeMs, answer);
   }
 
-  #stopDeadline(socket: net.Socket): void {
-    const visitor = this.#visitors.get(socket);
-    clearTimeout(visitor?.deadline);
-    if (visitor) visitor.deadline = undefined;
+  async #greet(client: ClientInbox): Promise<void> {
+    const first = await this.#inTime(
+      client,
+      client.until((bytes) => ({ value: bytes[0], used: 0 })),
+    );
+    if (first === SOCKS_VERSION) return this.#socks(client);
+    const target = await serveHttp(client, this.backend);
+    if (target !== undefined) await this.#connect(client, target);
   }
 
-  /** Reads on, since closing with bytes unread could cost the client the answer. */
-  #finish(socket: net.Socket, answer: Buffer = Buffer.alloc(0)): void {
-    this.#startDeadline(socket);
-    socket.end(answer).resume();
-  }
-
-  async #greet(socket: net.Socket): Promise<void> {
-    const first = await readUntil(socket, (bytes) => ({ value: bytes.readUInt8(0), used: 0 }));
-    if (first === SOCKS_VERSION) await this.#socks(socket);
-    else if (first && FIRST_LETTER_OF_METHOD.test(String.fromCharCode(first))) this.#serveHttp(socket);
-    else socket.destroy();
-  }
-
-  #serveHttp(socket: net.Socket): void {
-    this.#startDeadline(socket);
-    this.#http.emit('connection', socket);
-    socket.resume();
-  }
-
-  async #readSocks<T>(socket: net.Socket, parse: (bytes: Buffer) => Parsed<T>): Promise<T | undefined> {
-    const message = await readUntil(socket, (bytes) => {
+  async #readSocks<T>(client: ClientInbox, parse: (bytes: Buffer) => Parsed<T>): Promise<T | undefined> {
+    const reading = client.until((bytes) => {
       const value = parse(bytes);
       return value.kind === 'short' ? undefined : { value, used: value.kind === 'read' ? value.length : bytes.length };
     });
-    if (message?.kind === 'read') return message.value;
-    this.#finish(socket, message?.answer);
-    return undefined;
+    const message = await this.#inTime(client, reading);
+    return message?.kind === 'read' ? message.value : this.#finish(client, message?.answer);
   }
 
-  async #socks(socket: net.Socket): Promise<void> {
-    const method = await this.#readSocks(socket, parseGreeting);
+  async #socks(client: ClientInbox): Promise<void> {
+    const method = await this.#readSocks(client, parseGreeting);
     if (!method) return;
-    socket.write(method);
-    const authority = await this.#readSocks(socket, parseRequest);
+    client.stream.write(method);
+    const authority = await this.#readSocks(client, parseRequest);
     if (!authority) return;
-    const upstream = await this.#dial(socket, authority).catch((error: unknown) =>
-      this.#finish(socket, reply(socksReplyFor(toProblem(error)))),
+    const upstream = await this.#dial(authority).catch((error: unknown) =>
+      this.#finish(client, reply(socksReplyFor(toProblem(error)))),
     );
     if (!upstream) return;
-    socket.write(reply(REPLY.succeeded));
-    await this.#tunnel(socket, upstream, authority);
+    client.stream.write(reply(REPLY.succeeded));
+    await this.#tunnel(client, upstream, authority);
   }
 
-  async #connect(request: http.IncomingMessage, head: Buffer): Promise<void> {
-    const { socket } = request;
-    if (!this.#takeBack(socket, head)) return;
-    const authority = parseAuthority(request.url ?? '');
-    const refuse = (error: unknown): void => answerProblem(this.#lastResponse(request), toProblem(error));
+  async #connect(client: ClientInbox, target: string): Promise<void> {
+    const authority = parseAuthority(target);
+    const refuse = (error: unknown): undefined =>
+      this.#finish(client, answerBytes(problemAnswer(toProblem(error)), 'CONNECT', true));
     if (!authority?.port)
       return refuse(new Failure('invalid-request', 'CONNECT needs HOST:PORT, such as web.shop:80.'));
-    const upstream = await this.#dial(socket, authority).catch(refuse);
+    const upstream = await this.#dial(authority).catch(refuse);
     if (!upstream) return;
-    socket.write(headBytes('HTTP/1.1 200 Connection established', []));
-    await this.#tunnel(socket, upstream, authority);
+    client.stream.write(ESTABLISHED);
+    await this.#tunnel(client, upstream, authority);
   }
 
-  async #dial(socket: net.Socket, authority: Authority): Promise<Duplex> {
-    this.#stopDeadline(socket);
+  async #dial(authority: Authority): Promise<Duplex> {
     await this.backend.directory.load(this.backend.limits.waitMs);
     const destination = this.backend.directory.locate(authority);
     if (destination instanceof Failure) throw destination;
@@ -134,69 +93,18 @@ export class ProxyServer {
   }
 
   /** The pod may speak first, so its bytes flow at once. The client's wait until it is known not to be a browser. */
-  async #tunnel(socket: net.Socket, upstream: Duplex, authority: Authority): Promise<void> {
-    const detach = attach(socket, upstream);
-    const isBrowser = await readUntil(socket, (bytes) => {
+  async #tunnel(client: ClientInbox, upstream: Duplex, authority: Authority): Promise<void> {
+    const { stream: socket } = client;
+    const untie = tie(socket, upstream);
+    upstream.pipe(socket);
+    if (client.empty) await client.more();
+    const sniffing = client.until((bytes) => {
       const value = isBrowserRequest(bytes, this.backend.limits.headerBytes);
-      this.#startDeadline(socket);
       return value === undefined ? undefined : { value, used: 0 };
     });
-    this.#stopDeadline(socket);
-    if (!isBrowser) return void socket.pipe(upstream);
-    detach();
-    upstream.destroy();
-    const visitor = this.#visitors.get(socket);
-    if (visitor) visitor.tunnel = authority;
-    this.#serveHttp(socket);
-  }
-
-  #request(exchange: Exchange): void {
-    const { request, response } = exchange;
-    const { socket } = request;
-    const visitor = this.#visitors.get(socket);
-    if (!visitor) return;
-    this.#stopDeadline(socket);
-    visitor.requests++;
-    response.once('finish', () => {
-      if (--visitor.requests === 0) this.#startDeadline(socket);
-    });
-    const served = serveRequest(exchange, this.backend, visitor.tunnel);
-    this.#run(
-      socket,
-      served.catch((error: unknown) => answerProblem(response, toProblem(error))),
-    );
-  }
-
-  #upgrade(request: http.IncomingMessage, head: Buffer): void {
-    const { socket, headers, method, url, httpVersion } = request;
-    if (!this.#takeBack(socket, head)) return;
-    const hasBody = Boolean(headers['transfer-encoding']) || Number(headers['content-length']) > 0;
-    if (!hasBody && headers.upgrade?.toLowerCase() !== 'h2c') {
-      return this.#request({ request, response: this.#lastResponse(request), upgrade: true });
-    }
-    // HTTP/2 would carry later requests unchecked, and Node has not read the body. So the offer is declined.
-    socket.unshift(headBytes(`${method} ${url} HTTP/${httpVersion}`, without(headersOf(request), ['upgrade'])));
-    this.#serveHttp(socket);
-  }
-
-  /** Takes a socket that the HTTP server has let go. One that still awaits a reply cannot change protocols. */
-  #takeBack(socket: net.Socket, head: Buffer): boolean {
-    if (this.#visitors.get(socket)?.requests !== 0) {
-      reset(socket);
-      return false;
-    }
-    socket.pause();
-    if (head.length > 0) socket.unshift(head);
-    return true;
-  }
-
-  /** A response on a socket that the HTTP server has let go, after which the socket closes. */
-  #lastResponse(request: http.IncomingMessage): http.ServerResponse {
-    const { socket } = request;
-    const response = new http.ServerResponse(request);
-    response.shouldKeepAlive = false;
-    response.assignSocket(socket);
-    socket.on('drain', () => response.emit('drain'));
-    return response.once('finish', () => this.#finish(socket));
+    if (!(await this.#inTime(client, sniffing))) return client.pipe(upstream);
+    untie();
+    upstream.unpipe(socket).destroy();
+    await serveHttp(client, this.backend, authority);
   }
 }

@@ -1,46 +1,57 @@
 import type net from 'node:net';
 import type { Duplex } from 'node:stream';
 import { reset } from '../local/client';
+import type { Inbox } from './inbox';
 
-/**
- * Reads until `parse` gives a value for all that has come, and then pauses and puts back what `parse` has not used.
- * Resolves with undefined if the client ends first. `parse` must give a value within a bounded number of bytes.
- */
-export function readUntil<T>(
-  socket: net.Socket,
-  parse: (bytes: Buffer) => { value: T; used: number } | undefined,
-): Promise<T | undefined> {
-  if (socket.readableEnded || socket.destroyed) return Promise.resolve(undefined);
-  return new Promise((resolve) => {
-    let bytes: Buffer = Buffer.alloc(0);
-    const finish = (value?: T): void => {
-      socket.off('data', take).off('end', ended).off('close', ended).pause();
-      resolve(value);
-    };
-    const ended = (): void => finish();
-    const take = (chunk: Buffer): void => {
-      bytes = Buffer.concat([bytes, chunk]);
-      const parsed = parse(bytes);
-      if (!parsed) return;
-      finish(parsed.value);
-      if (parsed.used < bytes.length) socket.unshift(bytes.subarray(parsed.used));
-    };
-    socket.on('data', take).on('end', ended).on('close', ended).resume();
+export type ClientInbox = Inbox<net.Socket>;
+
+/** Delivers what has arrived and then resets, so that a cut never looks like an end. */
+export function cut(socket: net.Socket): void {
+  if (socket.writable) socket.write('', () => reset(socket));
+  else socket.destroy();
+}
+
+/** Says the last bytes, and gives the other side `ms` to close. */
+export function finish(inbox: Inbox, ms: number, last?: Buffer): void {
+  const { stream } = inbox;
+  inbox.discard();
+  if (!stream.writable) return;
+  stream.end(last).once('finish', () => {
+    const linger = setTimeout(() => stream.destroy(), ms).unref();
+    stream.once('close', () => clearTimeout(linger));
   });
 }
 
-/** Sends the pod's bytes to the client, and ties their failures together. Returns the means to undo that. */
-export function attach(socket: net.Socket, upstream: Duplex): () => void {
-  const failed = (): void => reset(socket);
+/** Closes the socket unless `reading` settles within `ms`. */
+export function within<T>(socket: net.Socket, ms: number, reading: Promise<T>): Promise<T> {
+  const deadline = setTimeout(() => socket.destroy(), ms);
+  return reading.finally(() => clearTimeout(deadline));
+}
+
+/** Resolves once the stream has room, or has closed. */
+export function drained(stream: Duplex): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      stream.off('drain', done).off('close', done);
+      resolve();
+    };
+    stream.on('drain', done).on('close', done);
+  });
+}
+
+/** Ties together the failures of a client and of the pod's stream that it is piped to. Returns the means to undo that. */
+export function tie(socket: net.Socket, upstream: Duplex): () => void {
+  const failed = (): void => cut(socket);
   const closed = (): void => {
     // After a clean close the pod may still have bytes to read.
     if (!socket.readableEnded || !upstream.readableEnded) upstream.destroy();
   };
-  upstream.on('error', failed).pipe(socket);
+  upstream.on('error', failed);
   socket.on('close', closed);
+  if (upstream.errored) failed();
   if (socket.destroyed) upstream.destroy();
   return () => {
-    upstream.off('error', failed).unpipe(socket);
+    upstream.off('error', failed);
     socket.off('close', closed);
   };
 }

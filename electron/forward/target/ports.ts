@@ -35,6 +35,12 @@ function noSuchPort(ports: DeclaredPort[], wanted: number | string, owner: strin
   return new Failure('port-not-found', `There is no port ${wanted} on ${owner}. ${next}`);
 }
 
+export const nodePort = (port: number, pod: string): Failure =>
+  new Failure(
+    'not-allowed',
+    `Port ${port} of ${pod} is the node's, since the pod is on the host's network. Use a port that the pod declares.`,
+  );
+
 export interface ServicePorts {
   name: string;
   ports: ServicePort[];

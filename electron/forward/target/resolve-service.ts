@@ -14,11 +14,19 @@ import {
   PENDING,
   podsIn,
   ofPods,
+  type Candidate,
   type Resolution,
   type Search,
   selectsByRole,
 } from './resolution';
-import { endpointPortResolver, portBehindAlias, portResolver, type ServicePorts } from './ports';
+import {
+  endpointPortResolver,
+  portBehindAlias,
+  portResolver,
+  nodePort,
+  type ResolvedPort,
+  type ServicePorts,
+} from './ports';
 import { answersTo, parseServiceName } from './service-name';
 
 /** Each service on the way costs a watch. */
@@ -140,6 +148,19 @@ function throughEndpoints(search: Search, hop: Hop): Resolution {
   };
 }
 
+/** A headless service works on any port, but on a pod of the host's network those that nobody declares are the node's. */
+function withoutNodePorts(candidate: Candidate, { servicePorts = [] }: Summary): Candidate {
+  const { backend, ports } = candidate;
+  if (backend.kind === 'host' || !backend.hostNetwork) return candidate;
+  const check = (resolved: ResolvedPort): ResolvedPort => {
+    const { named, onPod } = resolved;
+    if (servicePorts.some(({ port }) => port === named) || backend.ports.some(({ port }) => port === onPod))
+      return resolved;
+    throw nodePort(onPod, backend.name);
+  };
+  return { backend, ports: () => ports().map(check) };
+}
+
 /** Where a service leads: by its ExternalName, its selector or its endpoints. */
 export function resolveService(search: Search, hop: Hop): Resolution {
   const { service, trail } = hop;
@@ -152,5 +173,7 @@ export function resolveService(search: Search, hop: Hop): Resolution {
     );
   }
   if (service.externalName) return throughExternalName(search, hop, service.externalName);
-  return service.selector ? throughSelector(search, hop) : throughEndpoints(search, hop);
+  const resolution = service.selector ? throughSelector(search, hop) : throughEndpoints(search, hop);
+  if (!search.spec.withinNamespaces) return resolution;
+  return { ...resolution, candidates: resolution.candidates.map((each) => withoutNodePorts(each, service)) };
 }

@@ -6,6 +6,7 @@ import { buffer, text } from 'node:stream/consumers';
 import { SocksClient } from 'socks';
 import { expect, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
+import type { App } from '../../../demo/runtime/pod-runtime';
 import { banner, digest, echo, reset, source } from '../../../demo/testing/apps';
 import { PORT, setUp } from '../../testing/fixture';
 import type { Limits } from '../limits';
@@ -83,7 +84,27 @@ export async function setUpProxy(limits: Partial<Limits> = {}) {
     const status = state()?.status;
     return clientsOf(status?.phase === 'listening' ? status.port : 0);
   }
-  return { ...world, proxies, seen, putService, addPod, web, db0, hidden, state, nameOf, open };
+  /** A service in `shop`, whose one pod serves port 80 with `serve`. */
+  async function addApp(name: string, serve: App) {
+    const labels = { app: name };
+    await world.demo.addPod({ name: `${name}-0`, namespace: 'shop', labels, ports: [{ port: 80, serve }] });
+    putService(name);
+  }
+  return {
+    ...world,
+    openForward: world.open,
+    addApp,
+    proxies,
+    seen,
+    putService,
+    addPod,
+    web,
+    db0,
+    hidden,
+    state,
+    nameOf,
+    open,
+  };
 }
 
 async function replyTo(options: http.RequestOptions, body?: Buffer) {
@@ -122,6 +143,13 @@ function clientsOf(port: number) {
     /** As a client that knows of the proxy. */
     proxied: (url: string, headers: http.OutgoingHttpHeaders = {}, body?: Buffer) =>
       replyTo({ ...to, path: url, headers, method: body ? 'POST' : 'GET' }, body),
+    /** The same, on one connection for as long as the proxy keeps it. It never repeats a request. */
+    keptAlive: () => {
+      const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+      onTestFinished(() => agent.destroy());
+      return (url: string, body?: string) =>
+        replyTo({ ...to, agent, path: url, method: body ? 'POST' : 'GET' }, body ? Buffer.from(body) : undefined);
+    },
     /** As a browser for which `host` resolves to loopback. */
     direct: (host: string, path = '/', headers: http.OutgoingHttpHeaders = {}) =>
       replyTo({ ...to, path, headers: { host: `${host}:${port}`, ...headers } }),
