@@ -197,9 +197,9 @@ test('a namespace is opened, its names are walked, and its proxy is stopped', as
   await activate(app.button('Open this namespace'));
   const port = await app.localPort(page.getByRole('dialog'));
   await audit(app);
-  await tabTo(app.button('Copy api.default'));
+  await tabTo(app.button('Copy api.default.svc'));
   await keyboard.press('End');
-  await expect(app.button('Copy web.default')).toBeFocused();
+  await expect(app.button('Copy web.default.svc')).toBeFocused();
   await keyboard.press('ArrowRight');
   await keyboard.press('Enter');
   await expect.poll(links).toEqual([`http://web.default.localhost:${port}/`]);

@@ -62,7 +62,7 @@ test('thirty forwards take the window, stay so, and are searched', async ({ laun
 test('a search by state finds a proxy as it does a forward', async ({ app }) => {
   await app.forward(WEB);
   await app.button('Open this namespace').click();
-  await app.page.getByText('web.default', { exact: true }).waitFor();
+  await app.page.getByText('web.default.svc', { exact: true }).waitFor();
   await app.page.keyboard.press('Escape');
   await app.button('Fill the window').click();
   const search = app.page.getByRole('searchbox', { name: 'Search your forwards' });

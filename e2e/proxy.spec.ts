@@ -27,14 +27,14 @@ test('an opened namespace lists its names, loads them in a browser, and copies s
 
   await panel.getByRole('searchbox').fill('in use');
   await expect(panel.getByRole('list', { name: 'Names', exact: true }).locator('code')).toHaveText([
-    'api.default',
-    'web.default',
+    'api.default.svc',
+    'web.default.svc',
   ]);
   await panel.getByRole('searchbox').fill('no-such-name');
   await expect(panel).toContainText('Nothing matches');
 
   for (const [program, text] of Object.entries({
-    'sh, bash or zsh': `socks5h://127.0.0.1:${port}`,
+    'sh, bash or zsh': `https_proxy=http://127.0.0.1:${port}`,
     Browser: `http://127.0.0.1:${port}/proxy.pac`,
     JVM: `-Dhttps.proxyPort=${port}`,
   })) {
@@ -94,7 +94,7 @@ test('a long name is shown whole', async ({ cluster, launch }) => {
   const app = await launch({ clusters: [cluster] });
   await app.button('Open this namespace').click();
   const shown = nameRow(app, `${name}.default`).locator('code');
-  await expect(shown).toHaveText(`${name}.default`);
+  await expect(shown).toHaveText(`${name}.default.svc`);
   expect(await shown.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)).toBe(0);
 });
 

@@ -18,7 +18,8 @@ export function proxySettings(port: number): ProxySetting[] {
   const variables = Object.entries({
     http_proxy: url,
     https_proxy: url,
-    all_proxy: `socks5h://127.0.0.1:${port}`,
+    // Python's httpx fails at its start on a SOCKS URL here, unless an optional package is installed.
+    all_proxy: url,
     no_proxy: 'localhost,127.0.0.1,::1',
   });
   // Programs differ on the case that they read. On Windows the two are one variable.
@@ -57,7 +58,7 @@ export function proxySettings(port: number): ProxySetting[] {
       id: 'browser',
       label: 'Browser',
       text: url + PAC_PATH,
-      note: "Use it as the automatic proxy configuration URL. It sends only the cluster's names to the proxy. Names that end in .localhost need no settings.",
+      note: "Use it as the automatic proxy configuration URL. It sends only the cluster's names to the proxy. Type them with .svc, since browsers force HTTPS on endings such as .dev and .app. Names that end in .localhost need no settings.",
     },
     {
       id: 'jvm',

@@ -19,6 +19,9 @@ export function defaultPort(ports: Ports): number {
   return found?.port ?? HTTP_PORT;
 }
 
+/** The name to offer. Browsers force HTTPS on `web.dev` and `web.app`, which are public domains, but on nothing under `.svc`. */
+export const clusterName = ({ id }: Pick<ProxyName, 'id'>): string => `${id}.svc`;
+
 /** Where a browser with no proxy settings finds a name. Any port but the default one goes first, as a label. */
 export function browserUrl({ id, ports }: Pick<ProxyName, 'id' | 'ports'>, proxyPort: number, port?: number): string {
   const usual = defaultPort(ports);

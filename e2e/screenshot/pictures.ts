@@ -49,7 +49,7 @@ test('forwards, the palette, an import and a proxy', async ({ launch }) => {
   await page.keyboard.press('Escape');
 
   await app.button('Open this namespace').click();
-  await page.getByText('web.default', { exact: true }).waitFor();
+  await page.getByText('web.default.svc', { exact: true }).waitFor();
   await picture(app, 'proxy');
 });
 

@@ -1,7 +1,7 @@
 import { ExternalLink, Globe } from 'lucide-react';
 import { useState, type KeyboardEvent, type ReactNode } from 'react';
 import type { ProxyName } from '../../../shared/proxy';
-import { browserUrl } from '../../../shared/proxy-url';
+import { browserUrl, clusterName } from '../../../shared/proxy-url';
 import { send } from '../../state/commands';
 import { CopyButton } from '../../ui/copy-button';
 import { countOf } from '../../ui/format';
@@ -27,8 +27,8 @@ function NameRow({ name, proxyPort, tabbable, onFocus }: RowProps): ReactNode {
     <li aria-label={id} onFocus={onFocus}>
       <span className="proxy-entry">
         <span className="proxy-name">
-          <code>{id}</code>
-          <CopyButton text={id} tabbable={tabbable} />
+          <code>{clusterName(name)}</code>
+          <CopyButton text={clusterName(name)} tabbable={tabbable} />
         </span>
         <span className="resource-ports">
           {ports.length === 0 && <span className="muted">No declared ports</span>}
@@ -80,7 +80,9 @@ export function NameList({ names, proxyPort }: { names: ProxyName[]; proxyPort: 
   const [query, setQuery] = useState('');
   const [currentId, setCurrentId] = useState<string>();
   const words = query.toLowerCase().split(/\s+/);
-  const found = names.filter(({ id, inUse }) => words.every((word) => `${id}${inUse ? ' in use' : ''}`.includes(word)));
+  const found = names.filter((name) =>
+    words.every((word) => `${clusterName(name)}${name.inUse ? ' in use' : ''}`.includes(word)),
+  );
   const shown = found.slice(0, MAX_SHOWN);
   const current = Math.max(
     0,
