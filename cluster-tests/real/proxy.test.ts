@@ -93,6 +93,7 @@ test('each request that meets a connection which the pod has closed runs once', 
   const { port } = await startProxy();
   const url = `http://${podIp}:${PORTS.counter}/`;
   // The pause lets the pod's close come first. containerd tells of it only a second later.
+  // containerd 1.6 does not say why a write failed, so there curl has to connect again itself.
   const flags = ['-sS', '--noproxy', '', '-x', `127.0.0.1:${port}`, '--rate', '5/s', '-w', ':%{num_connects} '];
   expect(await output('curl', ...flags, '-d', 'a', url, url, url)).toBe('1:1 2:0 3:0');
   expect(await output('curl', ...flags, url, url)).toBe('4:1 5:0');
