@@ -62,6 +62,6 @@ export function compareClusters(a: ClusterIdentity, b: ClusterIdentity): 'same' 
 
 export function clusterChanged(context: string, before: string | undefined, now: string): Failure {
   const where = before === now ? `at the same address, ${now}` : `at ${now}`;
-  const message = `Context "${context}" now points at what may be another cluster, ${where}. Stop and start the forward to go there.`;
+  const message = `Context "${context}" now points at what may be another cluster, ${where}. Stop and start the forward or proxy to go there.`;
   return new Failure('cluster-changed', message);
 }

@@ -1,5 +1,7 @@
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { NAMES_UNLISTED } from '../../../shared/proxy';
+import { kubeconfigOf, startDemo, write } from '../../cluster/testing/fixture';
 import { hold } from '../testing/client';
 import { PORT } from '../testing/fixture';
 import { setUpProxy } from './testing/fixture';
@@ -111,6 +113,22 @@ test('a user who may not list services still reaches them by name', async () => 
   expect((await proxied('http://nope.shop/')).text).toContain('There is no service nope');
   expect((await proxied('http://web.vault/')).status).toBe(403);
   expect((await proxied('http://web.shop/', { origin: 'http://public.shop' })).status).toBe(403);
+});
+
+test('a proxy does not follow its context to another cluster, until it is started again', async () => {
+  const { open, demo, clusters, proxies, state } = await setUpProxy();
+  const { proxied } = await open();
+  const other = await startDemo();
+  const entry = { server: `https://127.0.0.1:${other.port}`, 'certificate-authority': path.join(other.dir, 'ca.crt') };
+  await write(demo.dir, 'config', JSON.stringify(kubeconfigOf(entry, { token: other.token })));
+  await clusters.reload();
+  await open(['shop', 'default']);
+  await expect.poll(() => state()?.status).toMatchObject({ problem: { code: 'cluster-changed' } });
+  expect((await proxied('http://web.shop/')).text).toContain('another cluster');
+  expect(other.requests).toEqual([]);
+  await proxies.stop('test');
+  await open();
+  expect(other.requests).not.toEqual([]);
 });
 
 test('a port that is taken is a state, and another can be tried', async () => {

@@ -1,6 +1,6 @@
 import { isDnsLabel } from '../../../shared/forward-syntax';
 import type { ProxySpec, ProxyState } from '../../../shared/proxy';
-import { Emitter, type Unsubscribe } from '../../base/emitter';
+import { Emitter } from '../../base/emitter';
 import { Failure } from '../../base/failure';
 import type { Clusters } from '../../cluster/clusters';
 import { SAME_OR_ANY, type PortChooser } from '../local/port-choice';
@@ -29,7 +29,6 @@ export class Proxies {
   readonly #proxies = new Map<string, NamespaceProxy>();
   readonly #limits: Limits;
   readonly #ports: PortChooser;
-  readonly #unsubscribe: Unsubscribe;
 
   constructor(
     private readonly clusters: Clusters,
@@ -37,9 +36,6 @@ export class Proxies {
   ) {
     this.#ports = ports;
     this.#limits = { ...LIMITS, ...limits };
-    this.#unsubscribe = clusters.onChange(() => {
-      for (const [context, proxy] of this.#proxies) proxy.follow(clusters.get(context));
-    });
   }
 
   /** Starts the context's proxy, or changes its namespaces. Whatever goes wrong later shows in its state. */
@@ -69,7 +65,6 @@ export class Proxies {
   }
 
   async close(): Promise<void> {
-    this.#unsubscribe();
     await Promise.all([...this.#proxies.keys()].map((context) => this.stop(context)));
   }
 }

@@ -15,11 +15,11 @@ import { ProxyServer } from './server';
 const USUAL_PORT = 7080;
 const REPORT_MS = 100;
 
-/** One context's proxy: its port, its names, its forwards and the state that is shown. */
+/** One context's proxy: its port, its names, its forwards and the state that is shown. It keeps to the cluster that it began with. */
 export class NamespaceProxy implements Backend {
   state: ProxyState;
-  directory: Directory;
-  forwards: OnDemand;
+  readonly directory: Directory;
+  readonly forwards: OnDemand;
   readonly #server: ProxyServer;
   #listening: ChosenListening | undefined;
   #binding: Promise<void>;
@@ -35,8 +35,9 @@ export class NamespaceProxy implements Backend {
     private readonly onChange: () => void,
   ) {
     this.state = { id: spec.context, spec, status: { phase: 'starting' }, names: [] };
-    this.forwards = this.#openForwards(cluster);
-    this.directory = this.#openDirectory(cluster);
+    this.forwards = new OnDemand(cluster, limits);
+    this.directory = new Directory(cluster);
+    for (const source of [this.forwards, this.directory]) source.onChange(() => this.#reportSoon());
     this.#server = new ProxyServer(this);
     this.#applyNamespaces();
     this.#binding = this.#bind();
@@ -50,16 +51,6 @@ export class NamespaceProxy implements Backend {
     this.#publish();
   }
 
-  /** The kubeconfig may point the context at another cluster, and names and forwards must be of the same one. */
-  follow(cluster: Cluster): void {
-    if (cluster === this.directory.cluster) return;
-    this.directory.close();
-    this.forwards.close();
-    this.forwards = this.#openForwards(cluster);
-    this.directory = this.#openDirectory(cluster);
-    this.#applyNamespaces();
-  }
-
   /** Resolves once the port is free. */
   async stop(): Promise<void> {
     this.#stopped = true;
@@ -69,18 +60,6 @@ export class NamespaceProxy implements Backend {
     this.forwards.close();
     this.directory.close();
     await this.#binding;
-  }
-
-  #openForwards(cluster: Cluster): OnDemand {
-    const forwards = new OnDemand(cluster, this.limits);
-    forwards.onChange(() => this.#reportSoon());
-    return forwards;
-  }
-
-  #openDirectory(cluster: Cluster): Directory {
-    const directory = new Directory(cluster);
-    directory.onChange(() => this.#reportSoon());
-    return directory;
   }
 
   #applyNamespaces(): void {
