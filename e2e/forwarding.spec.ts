@@ -172,5 +172,5 @@ test("a forward that leaves a StatefulSet's member says so, in its row and the t
   scaleTo(1);
   await cluster.removePod('default', 'log-1');
   await expect(app.row('statefulset log port 80').getByRole('alert')).toContainText('log-1 was scaled away');
-  await expect.poll(tray.tooltip).toContain('A forward goes to another pod.');
+  await expect.poll(tray.tooltip).toContain("Check a forward's pod.");
 });

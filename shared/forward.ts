@@ -102,7 +102,7 @@ export interface ForwardState {
   /** For a forward through a relay: the relay's pod, and the host or IP that it connects to. */
   relay?: { pod?: string; to?: string };
   transport?: Transport;
-  /** It has moved to a pod that does not stand in for the one before. */
+  /** About its pod: that it does not stand in for the one before, or that one of its containers has stopped. */
   warning?: string;
   connections: number;
   bytesSent: number;

@@ -56,7 +56,7 @@ describe.each([
     expect(await askAndHalfClose(local(PORTS.echo), 'whole')).toEqual({ end: 'clean', bytes: 5 });
     expect(stderr()).toBe('');
     expect(await askAndHalfClose(local(PORTS.mixed), 'events')).toMatchObject({ end: 'reset' });
-    await expect.poll(stderr).toMatch(/in mid-reply.*--relay/);
+    await expect.poll(stderr).toMatch(/may be cut short.*--relay/);
   });
 
   test('a slow reader is not told that a cut reply is whole', async () => {
@@ -66,7 +66,7 @@ describe.each([
     await once(socket, 'readable');
     await askAndHalfClose(local(PORTS.echo));
     socket.resume();
-    await expect.poll(stderr).toContain('in mid-reply');
+    await expect.poll(stderr).toContain('may be cut short');
   });
 
   test('carries 16 MiB both ways at once', async () => {

@@ -54,6 +54,20 @@ test('a reply that the app cuts short ends in a reset', async () => {
   expect(await client.closed).toMatch(WAS_RESET);
 });
 
+test('a slow reader gets all that had arrived before its reset', async () => {
+  const { open, relay } = await setUp();
+  const { port, state, reaches } = await open('web-0', [PORT.source]);
+  const { socket, closed } = connect(port, `${2 ** 40}\n`);
+  socket.pause();
+  const timer = setInterval(() => socket.read(Math.min(64 * 1024, socket.readableLength)), 20);
+  onTestFinished(() => clearInterval(timer));
+  await expect.poll(() => socket.bytesRead).toBeGreaterThan(4 * MIB);
+  relay.cut();
+  expect(await closed).toMatch(WAS_RESET);
+  await reaches({ connections: 0 });
+  expect(socket.bytesRead).toBe(state().bytesReceived);
+});
+
 test('a reply that the link cuts short ends in a reset', async () => {
   const { open, relay } = await setUp();
   const { port, reaches } = await open('web-0', [PORT.echo]);
@@ -112,15 +126,38 @@ describe('after a half-close, which the runtime follows with an end a second lat
     socket.once('close', () => clearInterval(timer));
   };
 
-  test.each([
-    ['in mid-reply', trickle, undefined],
-    ['in mid-reply', trickle, { delayMs: 400 }],
-    ['before any reply', () => {}, undefined],
-  ])('a connection that is cut %s is reset, and the forward says why', async (words, serve, link) => {
-    const { outcome, reaches, state } = await halfClose(serve, link);
-    expect(outcome.end).toBe('reset');
-    await reaches({ lastError: { code: 'half-close', message: expect.stringContaining(words) } });
-    expect(relayOffer(state(), 'half-close')).toMatchObject({ relay: true });
+  test.each([0, 400])(
+    'a reply that is still coming is reset, and the forward says why, over a %i ms link',
+    async (delayMs) => {
+      const { outcome, reaches, state } = await halfClose(trickle, { delayMs });
+      expect(outcome.end).toBe('reset');
+      await reaches({ lastError: { code: 'half-close', message: expect.stringContaining('may be cut short') } });
+      expect(relayOffer(state(), 'half-close')).toMatchObject({ relay: true });
+    },
+  );
+
+  test('a client that has had no reply is reset, which gets one note and is no error', async () => {
+    const { outcome, port, reaches, state } = await halfClose(() => {});
+    expect([outcome.end, (await askAndHalfClose(port)).end]).toEqual(['reset', 'reset']);
+    await reaches({ connections: 0, bytesSent: 2, lastError: undefined });
+    expect(state().events.slice(1)).toMatchObject([
+      { level: 'info', message: expect.stringMatching(/before any reply.*relay/) },
+    ]);
+  });
+
+  test('a large reply that a slow reader has yet to take is whole', async () => {
+    const { open, addPod } = await setUp();
+    const reply = (socket: Socket) => void socket.once('data', () => socket.write(Buffer.alloc(12 * MIB)));
+    await addPod('app', { ports: [{ port: 80, serve: reply }] });
+    const { port, reaches, state } = await open('app');
+    const client = connect(port, '?');
+    client.socket.pause();
+    await settled(() => state().bytesReceived);
+    client.socket.end();
+    await reaches({ bytesReceived: 12 * MIB });
+    client.socket.resume();
+    await reaches({ connections: 0 });
+    await expect.poll(() => client.socket.bytesRead).toBe(12 * MIB);
   });
 
   test.each([

@@ -17,6 +17,7 @@ import { TlsTerminator, type TerminatorOwner } from './local/tls-terminator';
 import { relayedRoute } from './relay/relayed-route';
 import type { Relays } from './relay/relays';
 import { udp } from './relay/udp-listener';
+import { UNANSWERED_CLOSE } from './session/explain-end';
 import type { Timing } from './session/timing';
 import { REFRESHING } from './target/routing';
 
@@ -45,6 +46,7 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   #bindFailure: Problem | undefined;
   #lastError: ForwardState['lastError'];
   #lastMessage = '';
+  #toldOfUnansweredClose = false;
   #bytesSent = 0;
   #bytesReceived = 0;
   #report: NodeJS.Timeout | undefined;
@@ -83,6 +85,11 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   }
 
   failed(problem: Problem): void {
+    if (problem.code === UNANSWERED_CLOSE) {
+      if (!this.#toldOfUnansweredClose) this.#log.add('info', problem.message);
+      this.#toldOfUnansweredClose = true;
+      return this.#reportSoon();
+    }
     this.#lastError = { ...problem, at: Date.now() };
     this.#log.add('error', problem.message);
     this.#reportSoon();
@@ -205,10 +212,10 @@ export class Forward implements ConnectionOwner, TerminatorOwner {
   }
 
   #statusChanged(): boolean {
-    const { status, pod, relay, transport, ports } = this.state;
+    const { status, pod, relay, transport, ports, warning } = this.state;
     const router = this.#router;
     const podPortMoved = ports.some(({ podPort }, index) => podPort !== router?.destination?.ports[index]?.onPod);
-    if (podPortMoved || transport !== router?.transport) return true;
+    if (podPortMoved || transport !== router?.transport || warning !== router?.warning) return true;
     return !isDeepStrictEqual({ pod, relay }, this.#place()) || !isDeepStrictEqual(status, this.#status());
   }
 

@@ -1,9 +1,10 @@
 // A failover that happens while the watches cannot tell of it, with the real informers, pools and sockets.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { Failure } from '../base/failure';
 import { sliceManifest } from '../demo/objects/endpoint-manifests';
 import { ask } from './testing/client';
-import { setUp, type World } from './testing/fixture';
+import { settled, setUp, type World } from './testing/fixture';
 
 const PODS = ['db-0', 'db-1'];
 const TIMING = { pingEveryMs: 50, doubtMs: 300, silentMs: 600 };
@@ -98,6 +99,33 @@ test('a connection that went into a silent link does not carry on with the forme
   const { relay, port } = await openDatabase('label');
   relay.freeze();
   expect(await ask(port)).toBe('ECONNRESET');
+});
+
+test('where watches fail and reads work, the forward polls, and goes on carrying connections', async () => {
+  const { demo, clusters, promote, reaches, port, state } = await openDatabase('label');
+  await expect.poll(() => demo.requests.filter(({ url }) => url.includes('watch=')).length).toBe(2);
+  const cluster = clusters.get('test');
+  const request = cluster.request.bind(cluster);
+  cluster.request = (options) =>
+    options.access.verb === 'watch' ? Promise.reject(new Failure('unavailable', 'No watches.', 503)) : request(options);
+  demo.dropWatches();
+  promote('db-1');
+  await reaches({ status: { phase: 'active' }, pod: 'db-1' });
+  const lists = () => demo.requests.filter(({ url }) => url.includes('limit=')).length;
+  for (const before = lists(); lists() < before + 5;) expect(await ask(port)).toBe('db-1');
+  expect(state().events.filter(({ level }) => level === 'error')).toEqual([]);
+});
+
+test('a node that stays down does not have the target read again at each dial', async () => {
+  const { demo, runtime, relay, dials } = await openDatabase('label');
+  vi.spyOn(runtime, 'openSession').mockRejectedValue(new Error('No route to the node.'));
+  relay.cut();
+  const before = dials().length;
+  const lists = () => demo.requests.filter(({ url }) => url.includes('limit=')).length;
+  await expect.poll(() => dials().length).toBeGreaterThan(before + 3);
+  const [listed, dialled] = [await settled(lists), dials().length];
+  await expect.poll(() => dials().length).toBeGreaterThan(dialled + 3);
+  expect(lists()).toBe(listed);
 });
 
 function lapseLogin({ demo, clusters }: World) {

@@ -111,6 +111,7 @@ test("a crashing container keeps only its own ports from being reached, and a de
   setStatus(world, 'web-0', { conditions: [], containerStatuses }, { containers });
   const { local, reaches } = await world.open('web-0', [PORT.name, PORT.closed]);
   expect([await ask(local(0)), await ask(local(1))]).toEqual(['web-0', 'ECONNRESET']);
+  await reaches({ warning: expect.stringContaining('web-0 is CrashLoopBackOff') });
   await reaches({ lastError: { code: 'pod-not-ready', message: expect.stringContaining('CrashLoopBackOff') } });
 
   const sidecar = world.start('web-0', [PORT.echo]);
@@ -149,6 +150,21 @@ test.each([
     waiting(workload ? 'pod-replaced' : 'not-found', workload ? `${workload.kind}/${workload.name}` : 'no pod app'),
   );
   expect(state().status).toEqual({ phase: 'waiting', reason: expect.anything(), workload });
+});
+
+test("a connection that has waited for a pod also waits for that pod's app to listen", async () => {
+  const { demo, open, addPod, runtime } = await setUp();
+  const { port, reaches } = await open('web-0');
+  await demo.removePod('default', 'web-0');
+  await reaches({ status: { phase: 'waiting' } });
+  const answer = ask(port);
+  await reaches({ connections: 1 });
+  const opened = runtime.openedAt.length;
+  await addPod('web-0', { ports: [{ port: PORT.name }] });
+  await expect.poll(() => runtime.openedAt.length).toBeGreaterThan(opened + 1);
+  await reaches({ status: { phase: 'active' }, connections: 1 });
+  await addPod('web-0');
+  expect(await answer).toBe('web-0');
 });
 
 test('a headless service is reached on a port that it does not declare', async () => {

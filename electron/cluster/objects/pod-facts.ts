@@ -36,6 +36,8 @@ export interface PodFacts {
   started: boolean;
   /** The ports that are declared only by containers which do not run now. */
   stoppedPorts: number[];
+  /** Whether one of its own containers has stopped, or cannot start. */
+  crashing: boolean;
   ended: boolean;
   ready: boolean;
   terminating: boolean;
@@ -69,7 +71,7 @@ function podIPs(pod: Models['pod']): string[] {
   return hasEnded(pod) ? [] : [...new Set(shown.flatMap((ip) => ip || []))];
 }
 
-function containerFacts(pod: Models['pod']): Pick<PodFacts, 'started' | 'stoppedPorts'> {
+function containerFacts(pod: Models['pod']): Pick<PodFacts, 'started' | 'stoppedPorts' | 'crashing'> {
   const { spec, status } = pod;
   const statuses = [...(status?.containerStatuses ?? []), ...(status?.initContainerStatuses ?? [])];
   const runs = ({ state }: Pick<Json<V1ContainerStatus>, 'state'> = {}): boolean =>
@@ -88,6 +90,9 @@ function containerFacts(pod: Models['pod']): Pick<PodFacts, 'started' | 'stopped
   const served = portsWhere(true);
   return {
     started: !hasEnded(pod) && (debugged || (statuses.length > 0 ? statuses.some(runs) : runs())),
+    crashing:
+      status?.phase === 'Running' &&
+      (status.containerStatuses ?? []).some((each) => !runs(each) && each.state?.terminated?.exitCode !== 0),
     stoppedPorts: debugged ? [] : portsWhere(false).filter((port) => !served.includes(port)),
   };
 }

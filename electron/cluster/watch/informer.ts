@@ -146,7 +146,13 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
 
   /** Asks again, since a watch can die unnoticed. A list is left to run, and so is a back-off that holds nobody up. */
   refresh(): void {
-    if (performance.now() >= Math.max(this.#refreshableAt, this.#refreshedAt + REFRESH_GAP_MS)) this.#interrupt();
+    const now = performance.now();
+    if (now < this.#refreshableAt) return;
+    const early = this.#refreshedAt + REFRESH_GAP_MS - now;
+    if (early <= 0) return this.#interrupt();
+    if (this.current || !this.#mustBeCurrent) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.refresh(), early);
   }
 
   /** Is not current until it has read at `time` or later. */
@@ -244,7 +250,9 @@ export class Informer<K extends AnyKind = Kind, T = Summary> {
     } catch (error) {
       const httpStatus = statusOf(error);
       if (httpStatus === 429) this.#keepPlace(PLACE_KEPT_MS);
-      if (signal.aborted || httpStatus === 429 || (isPassing(error) && --this.#watchTries > 0)) throw error;
+      // Where connections depend on it, a watch that fails must not undo the read that has just worked.
+      const triesAgain = isPassing(error) && (resumes || !this.#mustBeCurrent) && --this.#watchTries > 0;
+      if (signal.aborted || httpStatus === 429 || triesAgain) throw error;
       this.#place = undefined;
       // The watch has missed changes. One that never opened has not, since the read before it was only just made.
       if (httpStatus === 410) this.#fallBehind();

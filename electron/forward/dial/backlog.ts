@@ -18,9 +18,9 @@ export class Backlog {
     this.#bytes = bytes;
   }
 
-  /** A pause holds up every connection of a session, so a reader that shares one may use the whole budget first. */
-  isFull(sharesSession: boolean): boolean {
+  /** Where a pause does harm, the reader may use the whole budget first. */
+  isFull(pauseHarms: boolean): boolean {
     if (totalBytes > BUDGET_BYTES) return this.#bytes > TIGHT_BYTES;
-    return this.#bytes > OWN_BYTES && !sharesSession;
+    return this.#bytes > OWN_BYTES && !pauseHarms;
   }
 }

@@ -15,6 +15,7 @@ import { Stream, type Attachment, type StreamHandler, type StreamOwner } from '.
 
 /** After an outage, a read that began this shortly before a session answered has seen what was missed. */
 const RECENT_READ_MS = 1000;
+const ROLE_PING_RATIO = 5;
 /** A wrong port is refused by every replica, and must not cost a session to each. */
 const MAX_PODS_TRIED = 3;
 
@@ -134,6 +135,7 @@ export class Router implements StreamOwner {
     this.#waiting.add(stream);
     this.#dispatch();
     if (!this.#waiting.has(stream)) return;
+    stream.awaitedPod ||= this.hasWorked && !this.destination;
     this.cluster.signInOnDemand();
     // A read that has been failing need not sit out its back-off.
     if (this.#tracker.routing.status?.phase === 'reconnecting') this.#tracker.refresh();
@@ -183,7 +185,7 @@ export class Router implements StreamOwner {
     if (this.#destinationOf(stream)) return true;
     this.#failovers.delete(stream);
     // The pod may have a new sandbox, which a new session reaches.
-    return gone;
+    return gone || stream.awaitedPod;
   }
 
   detached(stream: Stream, attachment: Attachment): void {
@@ -233,7 +235,8 @@ export class Router implements StreamOwner {
           if (isCurrent()) this.#tracker.readSince(Math.max(since, performance.now() - RECENT_READ_MS));
         },
       },
-      this.timing,
+      // An outage that falls between two pings goes unnoticed, and may hold back the news of a failover.
+      this.#tracker.byRole ? { ...this.timing, pingEveryMs: this.timing.pingEveryMs / ROLE_PING_RATIO } : this.timing,
     );
     this.#pools.set(uid, pool);
   }

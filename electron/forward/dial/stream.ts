@@ -51,6 +51,8 @@ const RETRY_PAUSE_MS = 100;
 export class Stream implements ChannelHandler {
   attachment: Attachment | undefined;
   gotReply = false;
+  /** Whether it has had to wait for a pod, whose app may then not listen yet. */
+  awaitedPod = false;
   #channel: ChannelWriter | undefined;
   /** All that has been written, or undefined once that cannot be sent again. */
   #kept: Buffer[] | undefined = [];
@@ -107,13 +109,15 @@ export class Stream implements ChannelHandler {
   end(): void {
     this.#halfClosed = true;
     this.#channel?.end();
+    this.setBacklog(this.#backlog.bytes);
   }
 
   /** The reader tells how much it has yet to take, whenever that changes, until it is 0. Too much brakes the pod. */
   setBacklog(bytes: number): void {
     const progressed = bytes < this.#backlog.bytes;
     this.#backlog.bytes = bytes;
-    const stalled = this.#backlog.isFull(this.#channel?.shared ?? false);
+    // A pause would hold up neighbours, or use up the second that the runtime leaves a reply after a half-close.
+    const stalled = this.#backlog.isFull(this.#halfClosed || (this.#channel?.shared ?? false));
     if (stalled !== this.#stalled || (stalled && progressed)) this.#channel?.setStalled(stalled);
     this.#stalled = stalled;
   }
@@ -163,8 +167,6 @@ export class Stream implements ChannelHandler {
   ended(end: ChannelEnd): void {
     const attachment = this.#detach();
     if (!attachment) return;
-    // A client that says goodbye and closes looks the same, and has lost nothing.
-    if (end.kind === 'cut' && !end.midReply && this.gotReply) return this.fail();
     const problem = explainEnd(end, attachment.port, attachment.backend.name);
     if (problem && this.#mayTryAgain(end, problem, attachment)) {
       this.#timer = setTimeout(() => this.connect(), Math.min(RETRY_PAUSE_MS * this.#retries++, 1000));

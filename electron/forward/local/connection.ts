@@ -16,6 +16,8 @@ const FIRST_BYTES_WAIT_MS = 2;
 const LINGER_MS = 5000;
 /** A client's close can come this long after its last bytes, and so after the app's reset in answer to them. */
 const CLIENT_FIN_WAIT_MS = 250;
+const MIN_DRAIN_MS = 10;
+const MAX_DRAIN_MS = 30_000;
 
 /** One local client, from its accept to its close. It copies between the client and a stream to the target. */
 export class Connection implements StreamHandler {
@@ -76,7 +78,7 @@ export class Connection implements StreamHandler {
       if (reported) this.owner.failed(reported);
       // A client that has stopped reading would never take what it is owed.
       if (problem?.code === 'stalled') return this.abort();
-      this.#writer.whenFlushed(() => (whole ? this.#closeGently() : this.abort()));
+      this.#writer.whenFlushed(() => (whole ? this.#closeGently() : this.#abortWhenRead()));
     };
     // An app that closes with bytes unread resets the connection, as PostgreSQL does over TLS. Nothing has failed.
     const mayBeGoodbye = this.#stream?.gotReply && (problem?.code === 'reset' || problem?.code === 'closed-early');
@@ -113,8 +115,15 @@ export class Connection implements StreamHandler {
   #failIfListening(problem: Problem): void {
     this.#socket.write('', (error) => {
       if (!error) this.owner.failed(problem);
-      this.abort();
+      this.#abortWhenRead();
     });
+  }
+
+  /** A reset discards what the system has yet to hand to the client, and nothing tells when that is done. */
+  #abortWhenRead(): void {
+    const waitMs = Math.min(this.#writer.drainMs, MAX_DRAIN_MS);
+    if (waitMs < MIN_DRAIN_MS || this.#socket.destroyed) this.abort();
+    else this.#timer = setTimeout(() => this.abort(), waitMs);
   }
 
   #closeGently(): void {

@@ -5,6 +5,7 @@ import { Failure, toProblem } from '../../base/failure';
 import type { Cluster } from '../../cluster/cluster';
 import { Dialer, type DialTarget } from '../dial/dialer';
 import type { TargetSocket } from '../dial/socket';
+import { UNANSWERED_CLOSE } from '../session/explain-end';
 import type { Destination, Entry } from './directory';
 import type { Limits } from './limits';
 
@@ -70,7 +71,7 @@ export class OnDemand {
   }
 
   #note({ id }: Entry, error: unknown): void {
-    if (!(error instanceof Failure) || error.message === CLOSED.message) return;
+    if (!(error instanceof Failure) || error.message === CLOSED.message || error.code === UNANSWERED_CLOSE) return;
     this.#errors.delete(id);
     this.#errors.set(id, toProblem(error));
     const [oldest] = this.#errors.keys();

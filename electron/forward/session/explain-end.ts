@@ -9,6 +9,9 @@ const REFUSED = /failed to connect to localhost|connect(\(.*\))?: connection ref
 const CLOSED_EARLY = /broken pipe|write: connection reset/i;
 const RESET = /connection reset/i;
 
+/** A client that has said its last word and left looks the same, so this is worth a note and is no error. */
+export const UNANSWERED_CLOSE = 'unanswered-close';
+
 const appReset = (port: number, pod: string): Problem => ({
   code: 'reset',
   message: `The app on ${port} in ${pod} reset a connection.`,
@@ -41,11 +44,16 @@ export function explainEnd(end: ChannelEnd, port: number, pod: string): Problem 
       return explainText(end.text, port, pod);
     case 'reset':
       return appReset(port, pod);
-    case 'cut':
-      return {
-        code: 'half-close',
-        message: `A client of ${port} in ${pod} closed its sending side, and the container runtime ended the connection 1 s later, ${end.midReply ? 'in mid-reply' : 'before any reply'}. A forward through a relay waits for the whole reply.`,
-      };
+    case 'cut': {
+      const fact = `A client of ${port} in ${pod} closed its sending side, and the container runtime ended the connection 1 s later`;
+      const next = 'A forward through a relay waits for the whole reply.';
+      return end.midReply
+        ? { code: 'half-close', message: `${fact}, so the reply may be cut short. ${next}` }
+        : {
+            code: UNANSWERED_CLOSE,
+            message: `${fact}, before any reply. That matters only if the client was still waiting. ${next}`,
+          };
+    }
     case 'lost':
       return end.cause;
     case 'relayed':

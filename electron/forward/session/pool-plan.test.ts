@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import {
   BURST_LIMIT,
-  HELD_LIMIT,
+  HARD_LIMIT,
   planPool,
   SESSION_LIMIT,
   type Arrival,
@@ -37,10 +37,11 @@ class Model {
   waiting = 0;
   arrival: Arrival = 'alone';
   mostSessions = 0;
-  everHeld = false;
+  mayPassLimit = false;
 
   get #isFull() {
-    return this.sessions.filter(({ held }) => !held).length >= SESSION_LIMIT || this.sessions.length === HELD_LIMIT;
+    if (this.arrival === 'after-pause') return this.sessions.length === HARD_LIMIT;
+    return this.sessions.filter(({ held }) => !held).length >= SESSION_LIMIT || this.sessions.length === HARD_LIMIT;
   }
 
   settle() {
@@ -65,7 +66,7 @@ class Model {
       assert(this.dial !== 'ready' || this.#isFull, 'A connection waits for nothing.');
     }
     assert(
-      this.sessions.length + Math.min(this.dials, 1) <= (this.everHeld ? HELD_LIMIT : SESSION_LIMIT),
+      this.sessions.length + Math.min(this.dials, 1) <= (this.mayPassLimit ? HARD_LIMIT : SESSION_LIMIT),
       'There are too many sessions.',
     );
     assert(this.dials <= 2, 'There are too many dials.');
@@ -118,6 +119,7 @@ const EVENTS: Record<string, Event> = {
   'a connection ends': (_, chosen) => chosen && chosen.load > 0 && (chosen.occupants = --chosen.load),
   'a burst begins': (model) => (model.arrival = 'burst'),
   'a burst ends': (model) => (model.arrival = 'alone'),
+  'there is a pause': (model) => ((model.arrival = 'after-pause'), (model.mayPassLimit = true)),
   'a session goes unused': change({ expired: true }),
   'a dial succeeds': (model) => model.connected(),
   'a dial fails': (model) => model.dials > 0 && (model.dial = --model.dials > 0 ? 'dialing' : 'backing-off'),
@@ -135,7 +137,7 @@ const EVENTS: Record<string, Event> = {
   'a worker is suspected': change({ capacity: 'crowded' }),
   'every worker is blocked': change({ capacity: 'none' }),
   'a reader stalls': (model, chosen) =>
-    chosen?.load && (model.everHeld = true) && Object.assign(chosen, { capacity: 'none', held: true }),
+    chosen?.load && (model.mayPassLimit = true) && Object.assign(chosen, { capacity: 'none', held: true }),
   'a session flows': change({ capacity: 'free', held: false }),
   'the computer wakes': (model) => model.sessions.forEach((each) => (each.standing = 'retired')),
   'the forward is used': (model) => (model.demand = 'in-use'),
@@ -199,7 +201,14 @@ test('a burst waits for no dial, keeps together, and leaves the last sessions to
 
 test('sessions that slow readers hold leave room for more, up to a limit', () => {
   const held = session({ load: 1, capacity: 'none', held: true });
-  expect([HELD_LIMIT - 1, HELD_LIMIT].map((count) => plan(Array(count).fill(held)).dial)).toEqual(['start', undefined]);
+  expect([HARD_LIMIT - 1, HARD_LIMIT].map((count) => plan(Array(count).fill(held)).dial)).toEqual(['start', undefined]);
+});
+
+test('past the limit no spare is kept, and only a connection that comes after a pause gets a session of its own', () => {
+  const full = Array(SESSION_LIMIT).fill(session({ load: 1 }));
+  expect(plan(full, 'ready', null).dial).toBeUndefined();
+  expect(plan(full, 'ready', 'alone')).toMatchObject({ carrier: full[0], dial: undefined });
+  expect(plan(full, 'ready', 'after-pause')).toMatchObject({ carrier: undefined, dial: 'start' });
 });
 
 test('only a connection with no session cuts a back-off short', () => {

@@ -30,7 +30,7 @@ export type Demand = 'none' | 'idle' | 'in-use';
 export type DialState = 'ready' | 'prompt' | 'dialing' | 'overdue' | 'backing-off' | 'rested';
 
 /** How a connection has come. Only those of a burst share a session by choice. */
-export type Arrival = 'alone' | 'burst';
+export type Arrival = 'burst' | 'alone' | 'after-pause';
 
 export interface PoolState<S extends SessionState> {
   /** Oldest first. */
@@ -54,8 +54,8 @@ export interface PoolPlan<S extends SessionState> {
 export const BURST_LIMIT = 8;
 /** Each session costs the API server a connection. */
 export const SESSION_LIMIT = 16;
-/** Sessions that slow readers hold count only towards this, so that those readers cannot lock others out. */
-export const HELD_LIMIT = 64;
+/** Past the limit a session is opened only beside slow readers, or for a connection that waits after a pause. */
+export const HARD_LIMIT = 64;
 
 const count = <S>(sessions: readonly S[], counts: (session: S) => boolean): number => sessions.filter(counts).length;
 
@@ -66,8 +66,8 @@ const isFree = (session: SessionState): boolean => isSoundCarrier(session) && se
 const isOccupied = ({ occupants }: SessionState): boolean => occupants > 0;
 const isSpare = (session: SessionState): boolean => isFree(session) && !isOccupied(session);
 
-const hasRoom = (sessions: readonly SessionState[]): boolean =>
-  count(sessions, ({ held }) => !held) < SESSION_LIMIT && sessions.length < HELD_LIMIT;
+const hasRoom = (sessions: readonly SessionState[], waiting: Arrival | undefined): boolean =>
+  sessions.length < HARD_LIMIT && (waiting === 'after-pause' || count(sessions, ({ held }) => !held) < SESSION_LIMIT);
 
 /** A transfer is the worst neighbour: its reader may stall at any moment, and pause the whole session. */
 const drawbacks = ({ standing, capacity }: SessionState): number =>
@@ -88,7 +88,7 @@ export function chooseCarrier<S extends SessionState>(
     arrival === 'burst' ? sessions.find((each) => each.latest && isFree(each) && isOccupied(each)) : undefined;
   if (ofBurst && (!spare || count(sessions, isOccupied) >= BURST_LIMIT)) return ofBurst;
   if (spare) return spare;
-  const spareIsNear = dial === 'prompt' || (dial === 'ready' && hasRoom(sessions));
+  const spareIsNear = dial === 'prompt' || (dial === 'ready' && hasRoom(sessions, arrival));
   const beatsWaiting = (session: S): boolean =>
     session.capacity !== 'transfer' && (arrival === 'burst' || !isOccupied(session));
   return sessions.filter((each) => canCarry(each) && (!spareIsNear || beatsWaiting(each))).toSorted(byFitness)[0];
@@ -121,7 +121,7 @@ export function planPool<S extends SessionState>(state: PoolState<S>): PoolPlan<
       ? wanted > 0 && !surplus.includes(session) && !abandon.includes(session)
       : standIns.includes(session);
   // At the limit, a session that might yet recover makes room for one that works.
-  const isInTheWay = (session: S): boolean => !isUsable(session) && !hasRoom(sessions);
+  const isInTheWay = (session: S): boolean => !isUsable(session) && !hasRoom(sessions, undefined);
   const close = empty.filter((session) => !isNeeded(session) || isInTheWay(session));
 
   const mayDial: Record<DialState, boolean> = {
@@ -133,6 +133,12 @@ export function planPool<S extends SessionState>(state: PoolState<S>): PoolPlan<
     'backing-off': false,
     rested: waiting !== undefined && !carrier,
   };
-  const start = lacking > 0 && mayDial[dial] && hasRoom(sessions.filter((session) => !close.includes(session)));
+  const start =
+    lacking > 0 &&
+    mayDial[dial] &&
+    hasRoom(
+      sessions.filter((session) => !close.includes(session)),
+      waiting,
+    );
   return { carrier, abandon, close, dial: start ? 'start' : wanted === 0 && dial !== 'ready' ? 'cancel' : undefined };
 }

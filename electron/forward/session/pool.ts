@@ -200,7 +200,7 @@ export class SessionPool implements SessionOwner {
   }
 
   #arrivalOf(waiters: readonly Waiter[]): Arrival {
-    return this.#arrivals.inBurst || waiters.length >= BURST_SIZE || waiters[0]?.background ? 'burst' : 'alone';
+    return waiters.length >= BURST_SIZE || waiters[0]?.background ? 'burst' : this.#arrivals.latest;
   }
 
   #carry(waiter: Waiter, arrival: Arrival): boolean {
@@ -233,8 +233,10 @@ export class SessionPool implements SessionOwner {
     this.#lastError = cause;
     this.changed();
     if (!castsDoubt) return;
+    // A node that stays down is no news, where the API server itself says so.
+    const isNews = this.untroubled || !cause.httpStatus || cause.httpStatus === 404;
     this.#troubledAt ??= performance.now();
-    this.owner.linkFailed();
+    if (isNews) this.owner.linkFailed();
   }
 
   #markInUse(): void {

@@ -57,8 +57,11 @@ export const labelOf = ({ kind, name, selector }: TargetSpec['target']): string 
 
 export const podsIn = (view: View): PodFacts[] => [...view.items.values()].flatMap(({ pod }) => pod ?? []);
 
-/** The labels that Patroni, CloudNativePG, Vault and Redis operators move at a failover. */
-export const selectsByRole = (selector = ''): boolean => /role|primary|master|leader|active/i.test(selector);
+/** Words of the labels that database operators move at a failover. Some rewrite a selector on the pod's name instead. */
+const ROLE = /(^|[^a-z])(primary|master|leader|active|replica|standby)($|[^a-z])|statefulset\.kubernetes\.io\/pod-name/;
+
+export const selectsByRole = (selector = ''): boolean =>
+  ROLE.test(selector.replaceAll(/(?<=[a-z])(?=[A-Z])/g, '-').toLowerCase());
 
 /** Why `namespace` may not be entered, if it may not. Ask before reading anything there. */
 export function forbidden({ withinNamespaces }: TargetSpec, namespace: string, label: string): Problem | undefined {

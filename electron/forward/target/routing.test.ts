@@ -183,6 +183,18 @@ const EVENTS: Record<string, (model: Model, pod?: Member) => unknown> = {
   'the wait for a Ready pod runs out': (model) => (model.takeUnready ||= model.interrupted),
 };
 
+test.each([
+  ['cnpg.io/instanceRole=primary', true],
+  ['spilo-role=master', true],
+  ['vault-active=true', true],
+  ['isMaster=true', true],
+  ['statefulset.kubernetes.io/pod-name=db-0', true],
+  ['app=activemq', false],
+  ['app=interactive,role=frontend', false],
+])('whether %s selects by role is %s', (selector, expected) => {
+  expect(selectsByRole(selector)).toBe(expected);
+});
+
 test('no history of outages, failovers, restarts and wake-ups lets a connection reach the wrong pod', () => {
   const outcomes = new Set<string>();
   const history = fc.array(fc.tuple(fc.constantFrom(...Object.keys(EVENTS)), fc.nat(3)), {

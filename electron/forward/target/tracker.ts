@@ -15,8 +15,10 @@ export class Tracker {
   routing: Routing = { allowed: false, eligible: [] };
   /** A running pod that a rollout has made to replace the current one. It need not be Ready yet. */
   successor: Destination | undefined;
+  /** Whether the target picks its pods by their role, as a primary. */
+  byRole = false;
   /** The last move that the user must know of. */
-  warning: string | undefined;
+  #moved: string | undefined;
   readonly #views: Views;
   readonly #unsubscribe: Unsubscribe;
   #previous: Backend | undefined;
@@ -37,6 +39,16 @@ export class Tracker {
     this.#unsubscribe = cluster.onSignInChange(() => this.#update());
     // The owner must not be called back before it has this tracker.
     queueMicrotask(() => this.#update());
+  }
+
+  get warning(): string | undefined {
+    const pod = this.routing.destination?.backend;
+    // Another container may serve the port, so the pod is still dialled.
+    const crashing =
+      pod?.kind === 'pod' &&
+      pod.crashing &&
+      `${pod.name} is ${pod.status}. The ports of its stopped container do not answer.`;
+    return [this.#moved, crashing].filter(Boolean).join(' ') || undefined;
   }
 
   /** Asks the cluster again, since a watch can die unnoticed. */
@@ -95,7 +107,8 @@ export class Tracker {
       excluded: this.#excluded,
     });
     const { destination, warning } = this.routing;
-    this.warning = warning ?? this.warning;
+    this.#moved = warning ?? this.#moved;
+    this.byRole = resolution.byRole ?? this.byRole;
     this.successor = destination && this.#successorOf(destination.backend);
     this.#remember(destination);
     this.onChange();

@@ -41,6 +41,8 @@ export class BatchWriter {
   readonly #blocks: Buffer[] = [];
   #end = 0;
   #busy = false;
+  /** How long the last few writes took. */
+  readonly #writeMs: number[] = [];
   #onFlushed: (() => void) | undefined;
 
   constructor(
@@ -51,6 +53,11 @@ export class BatchWriter {
     this.#frame = frame;
     this.#whenDue = manyWriters ? () => this.#gather(0) : this.#flush;
     socket.once('close', () => this.#blocks.splice(0).forEach(release));
+  }
+
+  /** About how long a reader that has been slow needs for what the system still holds, which can be 4 MiB. */
+  get drainMs(): number {
+    return 4 * this.#writeMs.reduce((sum, ms) => sum + ms, 0);
   }
 
   /** Copies `bytes`, which the caller may then reuse. */
@@ -98,10 +105,12 @@ export class BatchWriter {
     const lastEnd = this.#blocks.length === 0 ? this.#end : LARGE.size;
     const endOf = (block: Buffer): number => (block === blocks.at(-1) ? lastEnd : block.length);
     const length = blocks.reduce((sum, block) => sum + endOf(block) - HEADROOM, 0);
+    const startedAt = performance.now();
     const written = (error?: Error | null): void => {
       // After a failure the system may still be reading from a block.
       if (!error) blocks.forEach(release);
       this.backlog -= length;
+      if (this.#writeMs.push(performance.now() - startedAt) > 4) this.#writeMs.shift();
       this.#flush();
       this.onDrain();
     };

@@ -138,11 +138,11 @@ export function trayView(
   const summary = [...summaryOf('Forwards', ofForwards), ...summaryOf('Proxies', ofProxies)].join('. ');
   const atRisk = [...forwards, ...proxies].some(({ spec }) => needed.some(({ context }) => context === spec.context));
   const hasMoved = [...sections.groups, sections.others].flatMap(portWarningsOf).length > 0;
-  const hasOtherPod = forwards.some(({ warning }) => warning);
+  const hasPodWarning = forwards.some(({ warning }) => warning);
   const health = healthOf([...ofForwards, ...ofProxies]);
-  const notices = `${needed.length > 0 ? 'Sign in needed. ' : ''}${hasMoved ? 'A local port has changed. ' : ''}${hasOtherPod ? 'A forward goes to another pod. ' : ''}`;
+  const notices = `${needed.length > 0 ? 'Sign in needed. ' : ''}${hasMoved ? 'A local port has changed. ' : ''}${hasPodWarning ? "Check a forward's pod. " : ''}`;
   return {
-    health: atRisk ? 'bad' : (hasMoved || hasOtherPod) && health === 'good' ? 'pending' : health,
+    health: atRisk ? 'bad' : (hasMoved || hasPodWarning) && health === 'good' ? 'pending' : health,
     summary: `${notices}${summary || 'No forwards running'}`,
     signIns: signIns.map(({ context, phase }) => ({
       context,
