@@ -3,7 +3,7 @@ import type { Arrival } from './pool-plan';
 /** Fewer connections than this are no burst, however close together. */
 export const BURST_SIZE = 4;
 /** Connections that a client opens at once arrive within this. */
-const AT_ONCE_MS = 50;
+export const AT_ONCE_MS = 50;
 /** A database pool fills one connection after another, with a login between them. */
 const SLOWEST_PACE_MS = 2000;
 const PACE_SLACK = 3;

@@ -199,6 +199,12 @@ test('a burst waits for no dial, keeps together, and leaves the last sessions to
   expect(plan(many, 'ready', 'alone').carrier).toBe(spare);
 });
 
+test('a spare is dialled once a burst has arrived, unless a connection waits for it', () => {
+  const state = { sessions: [session({ load: 9 })], demand: 'in-use', dial: 'ready', waiting: undefined } as const;
+  const states = [{ ...state, midBurst: true }, { ...state, midBurst: true, waiting: 'alone' as const }, state];
+  expect(states.map((each) => planPool(each).dial)).toEqual([undefined, 'start', 'start']);
+});
+
 test('sessions that slow readers hold leave room for more, up to a limit', () => {
   const held = session({ load: 1, capacity: 'none', held: true });
   expect([HARD_LIMIT - 1, HARD_LIMIT].map((count) => plan(Array(count).fill(held)).dial)).toEqual(['start', undefined]);

@@ -39,6 +39,8 @@ export interface PoolState<S extends SessionState> {
   /** Present while a connection waits. The sessions' capacities are then those for its port. */
   waiting: Arrival | undefined;
   dial: DialState;
+  /** Whether a burst is still arriving. It would take a new spare at once, and be slowed by its dial. */
+  midBurst?: boolean;
 }
 
 export interface PoolPlan<S extends SessionState> {
@@ -101,7 +103,7 @@ function sparesWanted({ sessions, demand, waiting }: PoolState<SessionState>): n
 }
 
 export function planPool<S extends SessionState>(state: PoolState<S>): PoolPlan<S> {
-  const { sessions, demand, waiting, dial } = state;
+  const { sessions, demand, waiting, dial, midBurst } = state;
   const carrier = waiting && chooseCarrier(sessions, dial, waiting);
   // An idle pool's only connections are background ones, which earn no spare.
   const spares = sessions.filter(demand === 'idle' && !waiting ? isFree : isSpare);
@@ -125,7 +127,7 @@ export function planPool<S extends SessionState>(state: PoolState<S>): PoolPlan<
   const close = empty.filter((session) => !isNeeded(session) || isInTheWay(session));
 
   const mayDial: Record<DialState, boolean> = {
-    ready: true,
+    ready: !midBurst || waiting !== undefined || !sessions.some(isSoundCarrier),
     prompt: false,
     dialing: false,
     // A dial begun while the network was down can hang long after it is back, so a second may overtake it.

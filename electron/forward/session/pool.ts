@@ -2,7 +2,7 @@ import type { Transport } from '../../../shared/forward';
 import type { Problem } from '../../../shared/problem';
 import type { Timing } from './timing';
 import type { Link } from '../transport/link';
-import { Arrivals, BURST_SIZE } from './arrivals';
+import { Arrivals, AT_ONCE_MS, BURST_SIZE } from './arrivals';
 import { chooseCarrier, planPool, type Arrival, type SessionState, type Standing } from './pool-plan';
 import { Redialer } from './redialer';
 import { LINK_SILENT, Session, type SessionOwner } from './session';
@@ -36,6 +36,7 @@ export class SessionPool implements SessionOwner {
   readonly #sessions = new Set<Session>();
   readonly #redialer: Redialer;
   readonly #arrivals = new Arrivals();
+  #burst: { since: number; end: NodeJS.Timeout } | undefined;
   #latest: Session | undefined;
   #troubledAt: number | undefined;
   #lastError: Problem | undefined;
@@ -91,6 +92,14 @@ export class SessionPool implements SessionOwner {
   /** Call it once for each new connection, whether or not it must wait. */
   noteArrival(opening: string): void {
     this.#arrivals.note(opening);
+    if (this.#arrivals.latest !== 'burst') return;
+    const ended = (): void => {
+      this.#burst = undefined;
+      this.owner.changed();
+    };
+    this.#burst ??= { since: performance.now(), end: setTimeout(ended, AT_ONCE_MS) };
+    // Traffic that never lets up still gets its spares.
+    if (performance.now() - this.#burst.since < this.timing.promptDialMs) this.#burst.end.refresh();
   }
 
   /** Returns whether it attached the waiter. That is all that a burst needs of the pool for most of its connections. */
@@ -116,6 +125,7 @@ export class SessionPool implements SessionOwner {
       demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
       waiting: this.#hasWaiters ? arrival : undefined,
       dial: this.#redialer.state,
+      midBurst: this.#burst !== undefined,
     });
     for (const { session } of abandon) {
       session.demote('retired');
@@ -163,6 +173,7 @@ export class SessionPool implements SessionOwner {
     for (const session of this.#sessions) session.close();
     this.#sessions.clear();
     clearTimeout(this.#inUse);
+    clearTimeout(this.#burst?.end);
     clearImmediate(this.#review);
   }
 
