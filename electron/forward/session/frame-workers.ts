@@ -51,6 +51,10 @@ export class FrameWorkers {
     return index < 0 ? undefined : index;
   }
 
+  servesOnly(port: number): boolean {
+    return this.#workers.every((worker) => servesOnly(worker, port));
+  }
+
   capacityFor(port: number | undefined): Capacity {
     const clear = this.#clear;
     if (clear.length === 0) return 'none';

@@ -18,6 +18,7 @@ const session = (state: Partial<SessionState> = {}): SessionState => ({
   capacity: 'free',
   load: 0,
   occupants: state.load ?? 0,
+  otherPorts: false,
   held: false,
   latest: false,
   expired: false,
@@ -197,6 +198,14 @@ test('a burst waits for no dial, keeps together, and leaves the last sessions to
   const many = [...Array(BURST_LIMIT - 1).fill(older), latest, spare];
   expect(plan(many, 'ready', 'burst').carrier).toBe(latest);
   expect(plan(many, 'ready', 'alone').carrier).toBe(spare);
+});
+
+test('a burst waits for a spare rather than join the connections to another port', () => {
+  const other = session({ load: 1, latest: true, otherPorts: true });
+  expect([plan([other], 'prompt', 'burst').carrier, plan([other], 'dialing', 'burst').carrier]).toEqual([
+    undefined,
+    other,
+  ]);
 });
 
 test('a spare is dialled once a burst has arrived, unless a connection waits for it', () => {

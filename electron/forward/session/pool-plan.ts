@@ -15,6 +15,8 @@ export interface SessionState {
   load: number;
   /** Those of them that may last. The runtime ends the others, which their clients have closed, within a second. */
   occupants: number;
+  /** Whether any of those is to another port than the waiting connection's. */
+  otherPorts: boolean;
   /** Whether a slow reader, at either end, has it to itself. */
   held: boolean;
   /** Whether it took the pool's last connection. */
@@ -85,14 +87,14 @@ export function chooseCarrier<S extends SessionState>(
   arrival: Arrival,
 ): S | undefined {
   const spare = sessions.find(isSpare);
-  // A burst keeps together, away from the connections that came before it.
-  const ofBurst =
-    arrival === 'burst' ? sessions.find((each) => each.latest && isFree(each) && isOccupied(each)) : undefined;
+  // One to a port that fails can block a whole session, so a burst keeps away from other ports.
+  const suitsBurst = (session: S): boolean => arrival === 'burst' && !session.otherPorts;
+  const ofBurst = sessions.find((each) => each.latest && suitsBurst(each) && isFree(each) && isOccupied(each));
   if (ofBurst && (!spare || count(sessions, isOccupied) >= BURST_LIMIT)) return ofBurst;
   if (spare) return spare;
   const spareIsNear = dial === 'prompt' || (dial === 'ready' && hasRoom(sessions, arrival));
   const beatsWaiting = (session: S): boolean =>
-    session.capacity !== 'transfer' && (arrival === 'burst' || !isOccupied(session));
+    session.capacity !== 'transfer' && (suitsBurst(session) || !isOccupied(session));
   return sessions.filter((each) => canCarry(each) && (!spareIsNear || beatsWaiting(each))).toSorted(byFitness)[0];
 }
 

@@ -115,13 +115,13 @@ export class SessionPool implements SessionOwner {
   reconcile(isWanted: boolean, waiters: readonly Waiter[]): void {
     if (waiters.some(({ background }) => !background)) this.#markInUse();
     const arrival = this.#arrivalOf(waiters);
-    const stuckPorts: number[] = [];
+    const stuck: Waiter[] = [];
     for (const waiter of waiters) {
-      if (!stuckPorts.includes(waiter.port) && !this.#carry(waiter, arrival)) stuckPorts.push(waiter.port);
+      if (!stuck.some(({ port }) => port === waiter.port) && !this.#carry(waiter, arrival)) stuck.push(waiter);
     }
-    this.#hasWaiters = stuckPorts.length > 0;
+    this.#hasWaiters = stuck.length > 0;
     const { abandon, close, dial } = planPool({
-      sessions: this.#statesFor(stuckPorts[0]),
+      sessions: this.#statesFor(stuck[0]),
       demand: !isWanted ? 'none' : this.#inUse ? 'in-use' : 'idle',
       waiting: this.#hasWaiters ? arrival : undefined,
       dial: this.#redialer.state,
@@ -216,17 +216,19 @@ export class SessionPool implements SessionOwner {
 
   #carry(waiter: Waiter, arrival: Arrival): boolean {
     if (!this.untroubled) return false;
-    const carrier = chooseCarrier(this.#statesFor(waiter.port), this.#redialer.state, arrival);
+    const carrier = chooseCarrier(this.#statesFor(waiter), this.#redialer.state, arrival);
     if (carrier) waiter.attach((this.#latest = carrier.session));
     return carrier !== undefined;
   }
 
-  #statesFor(port: number | undefined): (SessionState & { session: Session })[] {
+  #statesFor(waiter: Waiter | undefined): (SessionState & { session: Session })[] {
     const expiredIfUsedBy = performance.now() - this.timing.spareMs;
     return [...this.#sessions].map((session) => {
       const { health, standing, load, occupants, held, usedAt } = session;
       const [latest, expired] = [session === this.#latest, usedAt <= expiredIfUsedBy];
-      return { session, health, standing, load, occupants, held, latest, expired, capacity: session.capacityFor(port) };
+      const otherPorts = waiter !== undefined && !waiter.background && session.servesOtherThan(waiter.port);
+      const capacity = session.capacityFor(waiter?.port);
+      return { session, health, standing, load, occupants, otherPorts, held, latest, expired, capacity };
     });
   }
 

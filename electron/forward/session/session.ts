@@ -158,6 +158,10 @@ export class Session implements ChannelHost {
     return this.#throttled.size > 0 || (this.load > 0 && this.recentlyPaused);
   }
 
+  servesOtherThan(port: number): boolean {
+    return !this.#workers.servesOnly(port) && [...this.#occupants].some(({ pair }) => pair.port !== port);
+  }
+
   /** For a new connection to `port`, or to any. */
   capacityFor(port: number | undefined): Capacity {
     if (this.#stalls.paused || this.#throttled.size > 0) return 'none';
