@@ -103,7 +103,7 @@ export class Router implements StreamOwner {
     this.cluster.checkForSleep();
     const stream = new Stream(portIndex, handler, this, this.timing.connectionWaitMs);
     this.#streams.add(stream);
-    this.#poolFor(this.destination)?.noteArrival(`${portIndex} ${firstBytes}`);
+    this.#poolFor(this.destination)?.noteArrival(firstBytes > 0 ? `${portIndex} ${firstBytes}` : undefined);
     stream.connect();
     return stream;
   }

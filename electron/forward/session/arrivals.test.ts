@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Arrivals } from './arrivals';
 
-const MARKS = { burst: 'b', alone: '.', 'after-pause': 'P' };
+const MARKS = { burst: 'b', alone: '.', apart: 'P' };
 
 function bursts(...gaps: number[]) {
   const arrivals = new Arrivals();
@@ -21,10 +21,15 @@ test.each([
 });
 
 test.each([
-  ['aaaaab', 'P..bb.'],
-  ['abcdef', 'P..bbb'],
+  ['aaaaab', 'P..bbP'],
+  ['abcdef', 'PP.bbb'],
+  // A connection whose first bytes are late hides no later one.
+  ['aaaa?a?b', 'P..b.b.P'],
+  ['??????', 'P..bbb'],
 ])('of connections that open as %s, only one that differs from a uniform run stands out', (openings, expected) => {
   const arrivals = new Arrivals();
-  const marks = openings.split('').map((opening, now) => (arrivals.note(opening, now), MARKS[arrivals.latest]));
+  const marks = openings
+    .split('')
+    .map((opening, now) => (arrivals.note(opening === '?' ? undefined : opening, now), MARKS[arrivals.latest]));
   expect(marks.join('')).toBe(expected);
 });

@@ -13,17 +13,24 @@ const PAUSE_MS = 1000;
 export class Arrivals {
   latest: Arrival = 'alone';
   #lastAt = -Infinity;
-  readonly #recent: { gap: number; opening: string }[] = [];
+  readonly #gaps: number[] = [];
+  readonly #openings: string[] = [];
 
-  /** `opening` stands for how the connection begins. Those of a pool begin alike, so one that differs is none of them. */
-  note(opening: string, now = performance.now()): void {
-    const [gap, recent] = [now - this.#lastAt, this.#recent];
+  /**
+   * `opening` stands for how the connection begins, and is undefined where it has yet to speak. Those of a pool begin
+   * alike, so one that differs is none of them.
+   */
+  note(opening: string | undefined, now = performance.now()): void {
+    const gap = now - this.#lastAt;
     this.#lastAt = now;
     // The second shortest gap, so that neither one pause nor one pair sets the pace.
-    const pace = recent.map((each) => each.gap).toSorted((a, b) => a - b)[1] ?? Infinity;
-    const standsOut = recent.every((each) => each.opening === recent[0]?.opening && each.opening !== opening);
+    const pace = this.#gaps.toSorted((a, b) => a - b)[1] ?? Infinity;
+    const [usual] = this.#openings;
+    const standsOut = usual !== undefined && usual !== opening && this.#openings.every((each) => each === usual);
     const inBurst = pace <= SLOWEST_PACE_MS && gap <= Math.max(AT_ONCE_MS, PACE_SLACK * pace) && !standsOut;
-    this.latest = inBurst ? 'burst' : gap >= PAUSE_MS ? 'after-pause' : 'alone';
-    if (recent.push({ gap, opening }) > BURST_SIZE) recent.shift();
+    const isApart = gap >= PAUSE_MS || (standsOut && opening !== undefined);
+    this.latest = inBurst ? 'burst' : isApart ? 'apart' : 'alone';
+    if (this.#gaps.push(gap) > BURST_SIZE) this.#gaps.shift();
+    if (opening !== undefined && this.#openings.push(opening) > BURST_SIZE) this.#openings.shift();
   }
 }

@@ -41,7 +41,7 @@ class Model {
   mayPassLimit = false;
 
   get #isFull() {
-    if (this.arrival === 'after-pause') return this.sessions.length === HARD_LIMIT;
+    if (this.arrival === 'apart') return this.sessions.length === HARD_LIMIT;
     return this.sessions.filter(({ held }) => !held).length >= SESSION_LIMIT || this.sessions.length === HARD_LIMIT;
   }
 
@@ -120,7 +120,7 @@ const EVENTS: Record<string, Event> = {
   'a connection ends': (_, chosen) => chosen && chosen.load > 0 && (chosen.occupants = --chosen.load),
   'a burst begins': (model) => (model.arrival = 'burst'),
   'a burst ends': (model) => (model.arrival = 'alone'),
-  'there is a pause': (model) => ((model.arrival = 'after-pause'), (model.mayPassLimit = true)),
+  'there is a pause': (model) => ((model.arrival = 'apart'), (model.mayPassLimit = true)),
   'a session goes unused': change({ expired: true }),
   'a dial succeeds': (model) => model.connected(),
   'a dial fails': (model) => model.dials > 0 && (model.dial = --model.dials > 0 ? 'dialing' : 'backing-off'),
@@ -223,7 +223,7 @@ test('past the limit no spare is kept, and only a connection that comes after a 
   const full = Array(SESSION_LIMIT).fill(session({ load: 1 }));
   expect(plan(full, 'ready', null).dial).toBeUndefined();
   expect(plan(full, 'ready', 'alone')).toMatchObject({ carrier: full[0], dial: undefined });
-  expect(plan(full, 'ready', 'after-pause')).toMatchObject({ carrier: undefined, dial: 'start' });
+  expect(plan(full, 'ready', 'apart')).toMatchObject({ carrier: undefined, dial: 'start' });
 });
 
 test('only a connection with no session cuts a back-off short', () => {

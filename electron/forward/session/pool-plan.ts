@@ -31,8 +31,8 @@ export type Demand = 'none' | 'idle' | 'in-use';
 /** A dial is `prompt` at first, and `overdue` once it may hang. A `rested` back-off may be cut short. */
 export type DialState = 'ready' | 'prompt' | 'dialing' | 'overdue' | 'backing-off' | 'rested';
 
-/** How a connection has come. Only those of a burst share a session by choice. */
-export type Arrival = 'burst' | 'alone' | 'after-pause';
+/** How a connection has come. Only those of a burst share a session by choice. One that is `apart` is plainly of none. */
+export type Arrival = 'burst' | 'alone' | 'apart';
 
 export interface PoolState<S extends SessionState> {
   /** Oldest first. */
@@ -58,7 +58,7 @@ export interface PoolPlan<S extends SessionState> {
 export const BURST_LIMIT = 8;
 /** Each session costs the API server a connection. */
 export const SESSION_LIMIT = 16;
-/** Past the limit a session is opened only beside slow readers, or for a connection that waits after a pause. */
+/** Past the limit a session is opened only beside slow readers, or for a connection that comes apart. */
 export const HARD_LIMIT = 64;
 
 const count = <S>(sessions: readonly S[], counts: (session: S) => boolean): number => sessions.filter(counts).length;
@@ -71,7 +71,7 @@ const isOccupied = ({ occupants }: SessionState): boolean => occupants > 0;
 const isSpare = (session: SessionState): boolean => isFree(session) && !isOccupied(session);
 
 const hasRoom = (sessions: readonly SessionState[], waiting: Arrival | undefined): boolean =>
-  sessions.length < HARD_LIMIT && (waiting === 'after-pause' || count(sessions, ({ held }) => !held) < SESSION_LIMIT);
+  sessions.length < HARD_LIMIT && (waiting === 'apart' || count(sessions, ({ held }) => !held) < SESSION_LIMIT);
 
 /** A transfer is the worst neighbour: its reader may stall at any moment, and pause the whole session. */
 const drawbacks = ({ standing, capacity }: SessionState): number =>

@@ -90,7 +90,7 @@ export class SessionPool implements SessionOwner {
   }
 
   /** Call it once for each new connection, whether or not it must wait. */
-  noteArrival(opening: string): void {
+  noteArrival(opening: string | undefined): void {
     this.#arrivals.note(opening);
     if (this.#arrivals.latest !== 'burst') return;
     const ended = (): void => {
