@@ -89,7 +89,8 @@ export const test = base.extend<Fixtures>({
       const electron = await _electron.launch(await commandFor(home, options));
       const app = new App(electron, await electron.firstWindow());
       launched.push(app);
-      await base.expect.poll(desktopOf(app).isVisible).toBe(true);
+      // While the main process starts, the inspector can lose an answer to the collector. `poll` would give up at that.
+      await base.expect(async () => base.expect(await desktopOf(app).isVisible()).toBe(true)).toPass();
       return app;
     });
     await Promise.all(launched.map((app) => app.electron.close()));
