@@ -19,7 +19,7 @@ const ROLE_PING_RATIO = 5;
 /** A wrong port is refused by every replica, and must not cost a session to each. */
 const MAX_PODS_TRIED = 3;
 
-export const NO_ANSWER: Problem = {
+const NO_ANSWER: Problem = {
   code: 'timeout',
   message: 'The cluster has not answered. Check your connection to it.',
 };
@@ -118,11 +118,11 @@ export class Router implements StreamOwner {
     this.onChange();
   }
 
-  /** The streams that are still open fail, with `problem` if there is one. */
-  close(problem?: Problem): void {
+  /** The streams that are still open fail. */
+  close(): void {
     this.#closed = true;
     for (const unsubscribe of this.#subscriptions) unsubscribe();
-    for (const stream of this.#streams) stream.fail(problem);
+    for (const stream of this.#streams) stream.fail();
     this.#tracker.close();
     for (const pool of this.#pools.values()) pool.close();
     this.route.close();
