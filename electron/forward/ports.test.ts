@@ -1,6 +1,7 @@
 import { networkInterfaces } from 'node:os';
 import { expect, test } from 'vitest';
-import { ask, freePort, hold } from './testing/client';
+import { freePort } from '../../e2e/testing/net';
+import { ask, hold } from './testing/client';
 import { PORT, setUp, tellName } from './testing/fixture';
 
 const hasIpv6 = Object.values(networkInterfaces()).some((each) => each?.some(({ address }) => address === '::1'));

@@ -1,7 +1,8 @@
 import { createHook } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { ask, connect, freePort, hold } from './testing/client';
+import { freePort } from '../../e2e/testing/net';
+import { ask, connect, hold } from './testing/client';
 import { PORT, settled, setUp, type World } from './testing/fixture';
 
 /** The engine's timers that are still set. A transport's own ends with its socket, which is checked apart. */

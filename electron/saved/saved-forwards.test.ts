@@ -71,7 +71,7 @@ test('a free port is kept from the first run on, and is an error when it is take
 
 test('saving a running forward adopts it, as does starting an equal one', async () => {
   const { saved, forwards, open, running } = await begin();
-  const first = await open('svc/web');
+  const first = await open('svc/web', [`${await freePort()}:80`]);
   const id = saved.save(draft(), first.id);
   expect(saved.state.forwards).toMatchObject([{ runningId: first.id, spec: specOf(first.port) }]);
   expect(() => saved.save(draft(), first.id)).toThrow('already saved');
@@ -84,7 +84,7 @@ test('saving a running forward adopts it, as does starting an equal one', async 
 
 test('saving a running forward with another port moves it there', async () => {
   const { saved, open, active } = await begin();
-  const first = await open('svc/web');
+  const first = await open('svc/web', [`${await freePort()}:80`]);
   const port = await freePort();
   saved.save(draft({ spec: specOf(port) }), first.id);
   expect([await active(), await isListening(first.port)]).toEqual([port, false]);
@@ -93,7 +93,7 @@ test('saving a running forward with another port moves it there', async () => {
 test('an edit restarts a forward only when it runs and its spec changed', async () => {
   const { saved, forwards, active, running } = await begin();
   const id = saved.save(draft({ spec: specOf(1) }));
-  saved.edit(id, draft());
+  saved.edit(id, draft({ spec: specOf(await freePort()) }));
   expect(forwards.states()).toEqual([]);
   saved.start(id);
   const port = await active();

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { freePort } from '../../../e2e/testing/net';
 import { NAMES_UNLISTED } from '../../../shared/proxy';
 import { kubeconfigOf, startDemo, write } from '../../cluster/testing/fixture';
 import { hold } from '../testing/client';
@@ -142,7 +143,7 @@ test('Stop ends every connection, watch and session, and frees the port', async 
   const { open, proxies } = await setUpProxy();
   const sockets = () => process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length;
   const before = sockets();
-  const { socks, port } = await open();
+  const { socks, port } = await open(['shop'], await freePort());
   (await socks('web.shop', PORT.echo)).resume();
   await proxies.stop('test');
   expect(proxies.states()).toEqual([]);

@@ -4,7 +4,8 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { connect, freePort } from '../testing/client';
+import { freePort } from '../../../e2e/testing/net';
+import { connect } from '../testing/client';
 import { relayManifest } from './manifest';
 import { frame, FrameReader, FrameType, preamble, TOKEN_BYTES } from './wire';
 

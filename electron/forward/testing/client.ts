@@ -1,5 +1,6 @@
 import net from 'node:net';
 import { expect, onTestFinished } from 'vitest';
+import { holdPort, holdPortAt } from '../../../e2e/testing/net';
 
 export interface Client {
   socket: net.Socket;
@@ -56,19 +57,9 @@ export function askAndHalfClose(port: number, question = '?'): Promise<{ end: 'c
   });
 }
 
-/** Holds a port as another program would. Rejects if it is taken. */
-export async function hold(port = 0, host = '127.0.0.1') {
-  const server = net.createServer((socket) => socket.destroy());
-  const release = () => new Promise<void>((resolve) => server.close(() => resolve()));
-  onTestFinished(release);
-  await new Promise<void>((resolve, reject) => server.once('error', reject).listen({ host, port }, resolve));
-  const address = server.address();
-  return { port: typeof address === 'object' && address ? address.port : port, release };
-}
-
-/** Below the range that systems hand out by themselves, so that no other socket takes it in the meantime. */
-export async function freePort(): Promise<number> {
-  const held = await hold(20_000 + Math.floor(Math.random() * 10_000)).catch(() => undefined);
-  await held?.release();
-  return held?.port ?? freePort();
+/** Holds this port, or any, until the test ends. Rejects if it is taken. */
+export async function hold(port?: number, host?: string) {
+  const held = await (port === undefined ? holdPort() : holdPortAt(port, host));
+  onTestFinished(held.release);
+  return held;
 }

@@ -78,8 +78,8 @@ export async function setUpProxy(limits: Partial<Limits> = {}) {
   const state = () => proxies.states()[0];
   const nameOf = (id: string) => state()?.names.find((name) => name.id === id);
 
-  async function open(namespaces = ['shop']) {
-    proxies.open({ context: 'test', namespaces, port: 0 });
+  async function open(namespaces = ['shop'], port = 0) {
+    proxies.open({ context: 'test', namespaces, port });
     await expect.poll(() => state()?.status.phase).toBe('listening');
     const status = state()?.status;
     return clientsOf(status?.phase === 'listening' ? status.port : 0);
