@@ -2,11 +2,9 @@ import type { Socket } from 'node:net';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { relayOffer } from '../../shared/forward-offers';
 import { sourceBytes } from '../demo/testing/apps';
-import { ask, askAndHalfClose, connect } from './testing/client';
+import { ask, askAndHalfClose, connect, readEvery, WAS_RESET } from './testing/client';
 import { MIB, PORT, settled, setUp } from './testing/fixture';
 import type { RelayOptions } from './testing/relay';
-
-const WAS_RESET = /^(ECONNRESET|EPIPE)$/;
 
 test('a client that half-closes still gets the reply', async () => {
   const { port, reaches } = await (await setUp()).open('web-0', [PORT.source]);
@@ -58,9 +56,7 @@ test('a slow reader gets all that had arrived before its reset', async () => {
   const { open, relay } = await setUp();
   const { port, state, reaches } = await open('web-0', [PORT.source]);
   const { socket, closed } = connect(port, `${2 ** 40}\n`);
-  socket.pause();
-  const timer = setInterval(() => socket.read(Math.min(64 * 1024, socket.readableLength)), 20);
-  onTestFinished(() => clearInterval(timer));
+  readEvery(20, socket);
   await expect.poll(() => socket.bytesRead).toBeGreaterThan(4 * MIB);
   relay.cut();
   expect(await closed).toMatch(WAS_RESET);

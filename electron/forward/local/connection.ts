@@ -3,6 +3,7 @@ import type { Problem } from '../../../shared/problem';
 import type { Stream, StreamEnd, StreamHandler } from '../dial/stream';
 import { BatchWriter } from '../transport/batch-writer';
 import type { Client } from './client';
+import { SlowReader } from './slow-reader';
 
 export interface ConnectionOwner {
   failed(problem: Problem): void;
@@ -16,13 +17,12 @@ const FIRST_BYTES_WAIT_MS = 2;
 const LINGER_MS = 5000;
 /** A client's close can come this long after its last bytes, and so after the app's reset in answer to them. */
 const CLIENT_FIN_WAIT_MS = 250;
-const MIN_DRAIN_MS = 10;
-const MAX_DRAIN_MS = 30_000;
 
 /** One local client, from its accept to its close. It copies between the client and a stream to the target. */
 export class Connection implements StreamHandler {
   readonly #socket: Duplex;
   readonly #writer: BatchWriter;
+  readonly #reader: SlowReader;
   #stream: Stream | undefined;
   #clientEnded = false;
   #finished = false;
@@ -35,7 +35,11 @@ export class Connection implements StreamHandler {
     private readonly owner: ConnectionOwner,
   ) {
     const socket = (this.#socket = client.socket);
-    this.#writer = new BatchWriter(socket, () => this.#backlogChanged());
+    let writes = 0;
+    this.#reader = new SlowReader(socket);
+    this.#writer = new BatchWriter(socket, () => this.#backlogChanged(), {
+      onWritten: (since) => this.#reader.waited(since, ++writes),
+    });
     socket
       .on('end', () => {
         this.#clientEnded = true;
@@ -119,11 +123,8 @@ export class Connection implements StreamHandler {
     });
   }
 
-  /** A reset discards what the system has yet to hand to the client, and nothing tells when that is done. */
   #abortWhenRead(): void {
-    const waitMs = Math.min(this.#writer.drainMs, MAX_DRAIN_MS);
-    if (waitMs < MIN_DRAIN_MS || this.#socket.destroyed) this.abort();
-    else this.#timer = setTimeout(() => this.abort(), waitMs);
+    this.#reader.whenRead(() => this.abort());
   }
 
   #closeGently(): void {

@@ -2,8 +2,9 @@
 import type { Socket } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { connect } from '../testing/client';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { TargetSocket } from '../dial/socket';
+import { connect, readEvery, WAS_RESET } from '../testing/client';
 import { MIB } from '../testing/fixture';
 import { setUpProxy } from './testing/fixture';
 
@@ -172,4 +173,31 @@ test('a client that has left does not hold its connection to a silent pod', asyn
   const { client, app } = await play(proxy, [GET]);
   client.socket.destroy();
   await expect.poll(() => app.socket?.readableEnded).toBe(true);
+});
+
+test.each([
+  ['a response', GET, lines('HTTP/1.1 200 OK', `Content-Length: ${2 ** 40}`), ''],
+  [
+    'an upgraded connection',
+    ask('GET / HTTP/1.1', 'Connection: Upgrade', 'Upgrade: tcp'),
+    lines('HTTP/1.1 101 UPGRADED', 'Connection: Upgrade', 'Upgrade: tcp'),
+    '',
+  ],
+  ['a tunnel', `${lines('CONNECT raw.shop:80 HTTP/1.1')}\0`, '', lines('HTTP/1.1 200 Connection established')],
+])('a slow reader of %s that is cut gets all that had arrived, and then a reset', async (_, request, head, own) => {
+  const { addApp, open, relay } = await setUpProxy();
+  const reply = Buffer.concat([latin1(head), Buffer.alloc(64 * MIB)]);
+  await addApp('raw', (socket) => socket.once('data', () => socket.write(reply)));
+  const push = vi.spyOn(TargetSocket.prototype, 'push');
+  onTestFinished(() => push.mockRestore());
+  const { socket, closed } = connect((await open()).port, request);
+  readEvery(20, socket);
+  await expect.poll(() => socket.bytesRead).toBeGreaterThan(4 * MIB);
+  relay.cut();
+  await expect.poll(() => push.mock.contexts[0]).toMatchObject({ destroyed: true });
+  // The wait before the reset is an estimate, which a busy machine must not outlast.
+  readEvery(5, socket);
+  expect(await closed).toMatch(WAS_RESET);
+  const arrived = push.mock.calls.reduce((sum, [bytes]) => sum + bytes.length, 0);
+  expect(socket.bytesRead).toBe(own.length + arrived);
 });

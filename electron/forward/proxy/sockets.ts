@@ -1,13 +1,25 @@
-import type net from 'node:net';
+import net from 'node:net';
 import type { Duplex } from 'node:stream';
 import { reset } from '../local/client';
+import { BATCH_BYTES, SlowReader } from '../local/slow-reader';
 import type { Inbox } from './inbox';
 
 export type ClientInbox = Inbox<net.Socket>;
 
+/** The clients that a write has had to wait for. */
+const slowReaders = new WeakMap<net.Socket, SlowReader>();
+
+function waited(socket: net.Socket, since: number): SlowReader {
+  const reader = slowReaders.get(socket) ?? new SlowReader(socket);
+  slowReaders.set(socket, reader);
+  reader.waited(since, Math.floor(socket.bytesWritten / BATCH_BYTES));
+  return reader;
+}
+
 /** Delivers what has arrived and then resets, so that a cut never looks like an end. */
 export function cut(socket: net.Socket): void {
-  if (socket.writable) socket.write('', () => reset(socket));
+  const since = performance.now();
+  if (socket.writable) socket.write('', () => waited(socket, since).whenRead(() => reset(socket)));
   else socket.destroy();
 }
 
@@ -30,9 +42,11 @@ export function within<T>(socket: net.Socket, ms: number, reading: Promise<T>): 
 
 /** Resolves once the stream has room, or has closed. */
 export function drained(stream: Duplex): Promise<void> {
+  const since = performance.now();
   return new Promise((resolve) => {
     const done = (): void => {
       stream.off('drain', done).off('close', done);
+      if (stream instanceof net.Socket && !stream.destroyed) waited(stream, since);
       resolve();
     };
     stream.on('drain', done).on('close', done);
@@ -46,12 +60,14 @@ export function tie(socket: net.Socket, upstream: Duplex): () => void {
     // After a clean close the pod may still have bytes to read.
     if (!socket.readableEnded || !upstream.readableEnded) upstream.destroy();
   };
-  upstream.on('error', failed);
+  // The pipe pauses for a client that has no room, and `cut` needs to know for how long.
+  const paused = (): void => void (socket.writableNeedDrain && drained(socket));
+  upstream.on('error', failed).on('pause', paused);
   socket.on('close', closed);
   if (upstream.errored) failed();
   if (socket.destroyed) upstream.destroy();
   return () => {
-    upstream.off('error', failed);
+    upstream.off('error', failed).off('pause', paused);
     socket.off('close', closed);
   };
 }

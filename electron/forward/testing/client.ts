@@ -2,6 +2,9 @@ import net from 'node:net';
 import { expect, onTestFinished } from 'vitest';
 import { holdPort, holdPortAt } from '../../../e2e/testing/net';
 
+/** What a client's `closed` gives after a reset. */
+export const WAS_RESET = /^(ECONNRESET|EPIPE)$/;
+
 export interface Client {
   socket: net.Socket;
   bytes: () => Buffer;
@@ -34,6 +37,13 @@ export function connect(port: number, first?: string | Buffer, host = '127.0.0.1
     await expect.poll(() => text().slice(-line.length)).toBe(line);
   }
   return { socket, bytes, text, closed, echoes };
+}
+
+/** Makes a slow reader, which takes up to 64 KiB at a time. */
+export function readEvery(ms: number, socket: net.Socket): void {
+  socket.pause();
+  const timer = setInterval(() => socket.read(Math.min(64 * 1024, socket.readableLength)), ms);
+  onTestFinished(() => clearInterval(timer));
 }
 
 /** The first bytes of the answer on a new connection, or how that ended without any. */

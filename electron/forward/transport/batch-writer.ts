@@ -27,6 +27,8 @@ interface Options {
   frame?: Framer;
   /** Many connections write here, so more may come in the next turn. */
   manyWriters?: boolean;
+  /** Told of the end of each write, and when that began. */
+  onWritten?: (since: number) => void;
 }
 
 /**
@@ -38,26 +40,21 @@ export class BatchWriter {
   backlog = 0;
   readonly #frame: Framer;
   readonly #whenDue: () => void;
+  readonly #onWritten: Options['onWritten'];
   readonly #blocks: Buffer[] = [];
   #end = 0;
   #busy = false;
-  /** How long the last few writes took. */
-  readonly #writeMs: number[] = [];
   #onFlushed: (() => void) | undefined;
 
   constructor(
     private readonly socket: Duplex,
     private readonly onDrain: () => void,
-    { frame = unframed, manyWriters = false }: Options = {},
+    { frame = unframed, manyWriters = false, onWritten }: Options = {},
   ) {
     this.#frame = frame;
+    this.#onWritten = onWritten;
     this.#whenDue = manyWriters ? () => this.#gather(0) : this.#flush;
     socket.once('close', () => this.#blocks.splice(0).forEach(release));
-  }
-
-  /** About how long a reader that has been slow needs for what the system still holds, which can be 4 MiB. */
-  get drainMs(): number {
-    return 4 * this.#writeMs.reduce((sum, ms) => sum + ms, 0);
   }
 
   /** Copies `bytes`, which the caller may then reuse. */
@@ -110,7 +107,7 @@ export class BatchWriter {
       // After a failure the system may still be reading from a block.
       if (!error) blocks.forEach(release);
       this.backlog -= length;
-      if (this.#writeMs.push(performance.now() - startedAt) > 4) this.#writeMs.shift();
+      this.#onWritten?.(startedAt);
       this.#flush();
       this.onDrain();
     };
