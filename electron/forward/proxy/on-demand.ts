@@ -41,11 +41,25 @@ export class OnDemand {
     this.#dialer.close(CLOSED, (target) => closed.includes(target.namespace) || this.#aliases.has(targetKey(target)));
   }
 
-  usage(entry: Entry): Pick<ProxyName, 'inUse' | 'connections' | 'lastError'> {
-    const own = this.#dialer.inUse.filter(({ target }) => targetKey(target) === targetKey(entry));
-    const usage = { inUse: own.length > 0, connections: own.reduce((sum, { connections }) => sum + connections, 0) };
-    const lastError = this.#errors.get(entry.id);
-    return lastError ? { ...usage, lastError } : usage;
+  /** The entries as the window shows them. */
+  describe(entries: Entry[]): ProxyName[] {
+    const counts = new Map<string, number>();
+    for (const { target, connections } of this.#dialer.inUse) {
+      counts.set(targetKey(target), (counts.get(targetKey(target)) ?? 0) + connections);
+    }
+    return entries.map((entry) => {
+      const { id, namespace, ports } = entry;
+      const count = counts.get(targetKey(entry));
+      const lastError = this.#errors.get(id);
+      return {
+        id,
+        namespace,
+        ports,
+        inUse: count !== undefined,
+        connections: count ?? 0,
+        ...(lastError && { lastError }),
+      };
+    });
   }
 
   /**

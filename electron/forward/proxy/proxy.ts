@@ -92,11 +92,10 @@ export class NamespaceProxy implements Backend {
 
   #names(): ProxyName[] {
     const before = new Map(this.state.names.map((name) => [name.id, name]));
-    return this.directory.entries
-      .map((entry) => {
-        const { id, namespace, ports } = entry;
-        const name = { id, namespace, ports, ...this.forwards.usage(entry) };
-        const known = before.get(id);
+    return this.forwards
+      .describe(this.directory.entries)
+      .map((name) => {
+        const known = before.get(name.id);
         return known && isDeepStrictEqual(known, name) ? known : name;
       })
       .toSorted((a, b) => (a.id < b.id ? -1 : 1));
