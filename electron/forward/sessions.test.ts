@@ -99,6 +99,61 @@ test('a busy session is shared while a dial hangs', async () => {
   expect(await ask(local(0))).toBe('web-0');
 });
 
+/** A forward whose runtime accepts every stream and ends none, with one connection open. */
+async function openOnPatientRuntime() {
+  const { open, runtime } = await setUp({ timing: { promptDialMs: 60_000 } });
+  const streams: { session: Duplex; id: number }[] = [];
+  const ended = new Set<number>();
+  runtime.standIn = (session) => {
+    const parser = new FrameParser({
+      data(id, _, fin) {
+        if (fin) ended.add(id);
+      },
+      control(frame) {
+        if (frame.type === 'ping') session.write(ping(frame.id));
+        if (frame.type !== 'synStream') return;
+        session.write(synReply(frame.streamId, Buffer.alloc(0)));
+        streams.push({ session, id: frame.streamId });
+      },
+    });
+    session.on('data', (bytes: Buffer) => parser.push(bytes)).on('end', () => session.destroy());
+  };
+  const { port } = await open('web-0');
+  const client = connect(port);
+  await expect.poll(() => streams.length).toBe(2);
+  const { session, id } = streams[1] as (typeof streams)[number];
+  const steps = {
+    ask: () => void client.socket.write('?'),
+    async answer() {
+      const before = client.text();
+      session.write(Buffer.concat([dataHeader(id, 1), Buffer.from('!')]));
+      await expect.poll(client.text).toBe(`${before}!`);
+    },
+    async halfClose() {
+      client.socket.end();
+      await expect.poll(() => ended.has(id)).toBe(true);
+    },
+  };
+  async function nextShares() {
+    connect(port);
+    await expect.poll(() => streams.length).toBe(4);
+    return streams[3]?.session === session;
+  }
+  return { steps, nextShares };
+}
+
+test.each([
+  [['ask', 'halfClose'], false],
+  [['halfClose'], false],
+  [['ask', 'halfClose', 'answer'], false],
+  [['ask', 'answer', 'halfClose', 'answer'], false],
+  [['ask', 'answer', 'halfClose'], true],
+] as const)('after %j, that the next connection takes the same session is %s', async (order, shares) => {
+  const { steps, nextShares } = await openOnPatientRuntime();
+  for (const step of order) await steps[step]();
+  expect(await nextShares()).toBe(shares);
+});
+
 /** A runtime that fails every connection with the same words. */
 const failsWith = (text: string) => (session: Duplex) => {
   const opened: number[] = [];

@@ -44,7 +44,8 @@ export interface ChannelHost {
   upload(channel: Channel, header: Buffer, payload: Buffer): boolean;
   setStalled(channel: Channel, stalled: boolean): void;
   hasOthers(channel: Channel): boolean;
-  halfClosed(channel: Channel): void;
+  /** Says whether it needs the session to itself. */
+  setOccupant(channel: Channel, occupies: boolean): void;
   movesBulk(channel: Channel): void;
   /** `unread` says that bytes of ours may lie at the runtime with nobody to read them. */
   remove(channel: Channel, unread: boolean): void;
@@ -126,7 +127,8 @@ export class Channel {
     this.host.send(dataHeader(this.pair.dataId, 0, true));
     if (this.#dataEnded) return;
     const { host } = this;
-    host.halfClosed(this);
+    // A client that has had its answer is leaving. Any other may have a download coming, and be slow to read it.
+    if (!this.#awaitsReply && this.lastHeardAt > 0) host.setOccupant(this, false);
     // A client that said nothing and heard nothing has only looked whether the port is open.
     const repliedAt = (): number | undefined => (this.#awaitsReply ? undefined : this.lastHeardAt);
     // A pause would hold back the answer that tells when the upload has arrived.
@@ -170,6 +172,7 @@ export class Channel {
     } else if (piece.length > 0 && !this.#dataEnded) {
       this.#awaitsReply = false;
       this.lastHeardAt = performance.now();
+      if (this.#sentFin) this.host.setOccupant(this, true);
       this.#count(piece.length);
       this.handler.data(piece);
     }

@@ -13,7 +13,7 @@ export interface SessionState {
   capacity: Capacity;
   /** Its open connections. */
   load: number;
-  /** Those of them that may last. The runtime ends the others, which their clients have closed, within a second. */
+  /** Those of them that may last. The others' clients have had their answer and closed. */
   occupants: number;
   /** Whether any of those is to another port than the waiting connection's. */
   otherPorts: boolean;

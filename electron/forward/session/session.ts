@@ -49,7 +49,7 @@ export class Session implements ChannelHost {
   readonly #encoder = new HeaderBlockEncoder();
   readonly #workers = new FrameWorkers();
   readonly #channels = new Set<Channel>();
-  /** The channels that their clients have not closed. */
+  /** The channels but for those whose clients have had their answer and closed. */
   readonly #occupants = new Set<Channel>();
   readonly #byStream = new Map<number, Channel>();
   /** Channels that wait for room to upload. */
@@ -234,9 +234,15 @@ export class Session implements ChannelHost {
     return this.#occupants.size > (this.#occupants.has(channel) ? 1 : 0);
   }
 
-  halfClosed(channel: Channel): void {
-    this.#occupants.delete(channel);
-    this.owner.freed();
+  setOccupant(channel: Channel, occupies: boolean): void {
+    if (occupies === this.#occupants.has(channel)) return;
+    if (occupies) {
+      this.#occupants.add(channel);
+      this.owner.changed(this);
+    } else {
+      this.#occupants.delete(channel);
+      this.owner.freed();
+    }
   }
 
   movesBulk(channel: Channel): void {
