@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { echo, source, sourceBytes } from '../demo/testing/apps';
 import type { Timing } from './session/timing';
-import { ask, connect, type Client } from './testing/client';
+import { ask, connect, readEvery, type Client } from './testing/client';
 import { MIB, PORT, settled, setUp } from './testing/fixture';
 
 /** Well above what the sockets on the way can buffer. */
@@ -32,12 +32,6 @@ test('a reader that is alone may pause past every limit, and loses nothing', asy
   expect(await client.closed).toBe('end');
   expect(client.bytes().equals(sourceBytes(32 * MIB))).toBe(true);
 });
-
-/** Takes what has come every 20 ms, up to `bytes` at a time. */
-function readSlowly({ socket }: Pick<Client, 'socket'>, bytes: number) {
-  const timer = setInterval(() => socket.read(Math.min(bytes, socket.readableLength)), 20);
-  socket.once('close', () => clearInterval(timer));
-}
 
 /** An app on port 9 that only pushes, beside the usual ports. With `shared`, no second session can be had. */
 async function openApp({ shared = false, timing = {} }: { shared?: boolean; timing?: Partial<Timing> } = {}) {
@@ -139,7 +133,7 @@ describe('where connections must share a session', () => {
     const { listen, sourcePort, stalls, state } = await openApp({ shared: true, timing: { stallMs: 3000 } });
     const neighbour = await listen();
     const reader = stalledDownload(sourcePort, `${72 * MIB}\n`);
-    readSlowly(reader, 128 * 1024);
+    readEvery(20, reader.socket, 128 * 1024);
     neighbour.socket.write('a question that gets no answer');
     expect([await reader.closed, reader.socket.bytesRead]).toEqual(['end', 72 * MIB]);
     expect([await stalls(), state().lastError]).toEqual([72 * MIB, undefined]);
@@ -179,7 +173,7 @@ test.each([
     (await listen()).socket.write(Buffer.alloc(size));
     const [app] = listeners;
     if (!app) throw new Error('The app has no connection.');
-    readSlowly({ socket: app.pause() }, 128 * 1024);
+    readEvery(20, app, 128 * 1024);
     await expect.poll(() => app.bytesRead, { timeout: 100_000 }).toBe(size);
     expect(state().lastError).toBeUndefined();
   },

@@ -39,10 +39,10 @@ export function connect(port: number, first?: string | Buffer, host = '127.0.0.1
   return { socket, bytes, text, closed, echoes };
 }
 
-/** Makes a slow reader, which takes up to 64 KiB at a time. */
-export function readEvery(ms: number, socket: net.Socket): void {
+/** Makes a slow reader, which takes up to `bytes` at a time. */
+export function readEvery(ms: number, socket: net.Socket, bytes = 64 * 1024): void {
   socket.pause();
-  const timer = setInterval(() => socket.read(Math.min(64 * 1024, socket.readableLength)), ms);
+  const timer = setInterval(() => socket.read(Math.min(bytes, socket.readableLength)), ms);
   onTestFinished(() => clearInterval(timer));
 }
 
