@@ -7,13 +7,22 @@ export const MAX_FILE_BYTES = 10 * 1024 * 1024;
 const tooLarge = (path: string, limit: number): Failure =>
   new Failure('too-large', `${path} is over the limit of ${limit / 1024 / 1024} MiB. Is it the right file?`);
 
+/** All of a stream, which is closed as soon as it passes the limit of a file. */
+export async function readStream(label: string, stream: AsyncIterable<Buffer>): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    length += chunk.length;
+    if (length > MAX_FILE_BYTES) throw tooLarge(label, MAX_FILE_BYTES);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 /** All that comes through a pipe, such as `<(command)`. Undefined for any other path. It waits for the writer. */
 export async function readIfPipe(path: string): Promise<Buffer | undefined> {
   if (!(await stat(path).catch(() => undefined))?.isFIFO()) return undefined;
-  const { buffer } = await import('node:stream/consumers');
-  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
-  if (bytes.length > MAX_FILE_BYTES) throw tooLarge(path, MAX_FILE_BYTES);
-  return bytes;
+  return readStream(path, createReadStream(path));
 }
 
 /** Reads a file that a user named. A FIFO or a device could block or never end, so it is refused unopened. */

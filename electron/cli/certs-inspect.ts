@@ -1,12 +1,10 @@
 import type { CertificateInfo } from '../../shared/certs';
 import type { Problem } from '../../shared/problem';
 import { codeOf, toProblem } from '../base/failure';
-import { readUserFile } from '../base/read-file';
 import { oneLine } from '../base/text';
-import type { Input } from '../pki/parse/material';
 import { readBundle, readPair } from '../pki/parse/read-material';
-import { checkPaths, parseCommandLine, usageError, wantsJson, type Command } from './command';
-import { askPassphrase, noPassphrase } from './passphrase';
+import { readInput, unlocker } from './certs-input';
+import { parseCommandLine, usageError, wantsJson, type Command } from './command';
 import { printJson, say } from './report';
 
 interface Inspection {
@@ -15,20 +13,6 @@ interface Inspection {
   keyMatches?: boolean;
   warnings: string[];
   error?: Problem;
-}
-
-const load = async (label: string): Promise<Input> => ({ label, bytes: await readUserFile(label) });
-
-/** Returns a function that runs a reader, and asks for the passphrase the first time that one needs it. */
-function unlocker(): <T>(label: string, read: (passphrase?: string) => Promise<T>) => Promise<T> {
-  let passphrase: string | undefined;
-  return (label, read) =>
-    read(passphrase).catch(async (error: unknown) => {
-      if (codeOf(error) !== 'passphrase-required') throw error;
-      passphrase = await askPassphrase(label);
-      if (passphrase) return read(passphrase);
-      throw noPassphrase(label);
-    });
 }
 
 async function inspect(args: string[]): Promise<Inspection> {
@@ -42,15 +26,13 @@ async function inspect(args: string[]): Promise<Inspection> {
     if (!file || extra.length > 0 || values.key === '') {
       throw usageError('Name one file, and any key with --key, as in "fairlead certs inspect tls.crt --key tls.key".');
     }
-    checkPaths({ FILE: file });
     const unlocking = unlocker();
-    const cert = await load(file);
-    const bundle = await unlocking(file, (passphrase) => readBundle(cert, passphrase));
+    const cert = await readInput('FILE', file);
+    const bundle = await unlocking(cert.label, (passphrase) => readBundle(cert, passphrase));
     found = { certificates: bundle.certificates, warnings: bundle.warnings };
-    checkPaths({ '--key': values.key });
-    const key = values.key === undefined ? undefined : await load(values.key);
+    const key = values.key === undefined ? undefined : await readInput('--key', values.key);
     try {
-      const pair = await unlocking(values.key ?? file, (passphrase) => readPair(cert, key, passphrase));
+      const pair = await unlocking((key ?? cert).label, (passphrase) => readPair(cert, key, passphrase));
       return { ok: true, certificates: pair.certificates, keyMatches: true, warnings: pair.warnings };
     } catch (error) {
       if (!key && codeOf(error) === 'no-key') return { ok: true, ...found };

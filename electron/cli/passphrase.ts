@@ -14,7 +14,7 @@ export const noPassphrase = (label: string): Failure =>
 export async function askPassphrase(label: string): Promise<string | undefined> {
   const { env, stdin, stderr } = process;
   if (env.FAIRLEAD_PASSPHRASE) return env.FAIRLEAD_PASSPHRASE;
-  if (!stdin.isTTY || !stderr.isTTY) return undefined;
+  if (!stdin.isTTY || !stderr.isTTY || stdin.readableEnded) return undefined;
   const { createInterface } = await import('node:readline');
   // The line editor turns the terminal's echo off, and its own goes nowhere.
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
