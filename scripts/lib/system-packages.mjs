@@ -6,8 +6,8 @@ const libraries = ['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 
 const fonts = ['fonts-inter', 'fonts-dejavu-core'];
 
 export const appPackages = [...libraries, ...fonts];
-/** Tests drive these for real: login shells, OpenSSH, and `script` from bsdutils for a terminal. */
-const testTools = ['git', 'openssl', 'zsh', 'fish', 'openssh-client', 'bsdutils'];
+/** Tests drive these for real: login shells, OpenSSH, `script` from bsdutils for a terminal, and Java's keytool. */
+const testTools = ['git', 'openssl', 'zsh', 'fish', 'openssh-client', 'bsdutils', 'default-jre-headless'];
 export const testPackages = [...appPackages, ...testTools];
 export const virtualDisplayPackages = ['xvfb', 'xauth'];
 

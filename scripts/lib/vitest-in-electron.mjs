@@ -13,6 +13,7 @@ const TLS_TESTS = [
   'electron/cluster/cluster.test.ts',
   'electron/forward/https.test.ts',
   'electron/kustomize/fetch/http-client.test.ts',
+  'electron/pki/parse/java-keystore.test.ts',
   'electron/pki/parse/rare-certificates.test.ts',
 ];
 

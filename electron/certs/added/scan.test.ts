@@ -96,7 +96,7 @@ test.each(['-macalg sha256', '-legacy', '-nomac', '-certpbe NONE'])(
 );
 
 test.each([
-  ['a keystore', Buffer.from('feedfeed00000002', 'hex'), 'keytool'],
+  ['the start of a keystore', Buffer.from('feedfeed00000002', 'hex'), 'cut short'],
   ['half a certificate', authority.cert.slice(0, 300), 'cut short'],
   ['half a key', authority.key.slice(0, 100), 'cut short'],
   ['a stray character', authority.cert.replace('\nMII', '\nMI*I'), 'damaged'],

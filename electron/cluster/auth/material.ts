@@ -21,13 +21,19 @@ function partOf(material: Material, what: string): Part {
   return { kubeconfig, label: `The embedded ${what} of ${owner}`, bytes: Buffer.from(data, 'base64') };
 }
 
+/** kubectl reads these too, and takes no keystore. */
+const pemOnly = <T extends Content>(source: Source<T>): Source<T> => ({
+  ...source,
+  parse: ([first, ...rest], passphrase) => source.parse([{ ...first, pemOnly: true }, ...rest], passphrase),
+});
+
 export const authoritySource = (material: Material): Source<Bundle> => ({
-  ...bundleSource(partOf(material, 'certificate authority')),
+  ...pemOnly(bundleSource(partOf(material, 'certificate authority'))),
   parsePartial: ([input]) => readPartialBundle(input),
 });
 
 export const clientPairSource = (cert: Material, key: Material): Source<Pair> =>
-  pairSource(partOf(cert, 'client certificate'), partOf(key, 'client key'));
+  pemOnly(pairSource(partOf(cert, 'client certificate'), partOf(key, 'client key')));
 
 export const tokenSource = (file: string): Source<Content & { token: string }> =>
   createSource('token', [{ file }], async ([{ bytes }]) => {

@@ -13,7 +13,8 @@ import {
   type Element,
 } from './der';
 import { describeCertificate } from './describe';
-import { encryptedKey, legacyKey, plainKey, sshKey, type FoundKey } from './keys';
+import { isJavaKeystore, readJavaKeystore } from './java-keystore';
+import { encryptedKey, legacyKey, plainKey, sshKey, type FoundKey, type Keystore } from './keys';
 import type { Outline } from './material';
 import { codeOf } from '../../base/failure';
 import { pacer } from '../../base/pace';
@@ -29,10 +30,9 @@ export interface FoundCertificate {
   oddKeyForm: ReturnType<typeof oddKeyFormOf>;
 }
 
-export type Form = 'base64' | 'DER' | 'PKCS#7' | 'PKCS#12';
+export type Form = 'base64' | 'DER' | 'PKCS#7' | 'PKCS#12' | 'a Java keystore';
 
 const SIGNED_DATA = '1.2.840.113549.1.7.2';
-const JAVA_KEYSTORES = ['feedfeed', 'cececece'];
 /** A Secret's value that was encoded once more by mistake is common. */
 const MAX_BASE64_LAYERS = 3;
 
@@ -77,11 +77,12 @@ export class Contents {
     };
   }
 
+  get isKeystore(): boolean {
+    return this.forms.has('PKCS#12') || this.forms.has('a Java keystore');
+  }
+
   async read(bytes: Buffer): Promise<this> {
-    if (JAVA_KEYSTORES.includes(bytes.toString('hex', 0, 4))) {
-      throw new ParseError('unsupported', 'is a Java keystore. Convert it to PKCS#12 with "keytool -importkeystore".');
-    }
-    if (bytes.length < 4096 && (await asciiView(bytes)).trim() === '') {
+    if (bytes.length < 4096 && !isJavaKeystore(bytes) && (await asciiView(bytes)).trim() === '') {
       throw new ParseError('empty', 'is empty. Check what writes it, or name another file.');
     }
     await this.addLayer(bytes, 0);
@@ -90,6 +91,10 @@ export class Contents {
 
   private async addLayer(bytes: Buffer, depth: number): Promise<void> {
     if (looksLikeDer(bytes)) return this.addDer(bytes);
+    if (isJavaKeystore(bytes)) {
+      this.forms.add('a Java keystore');
+      return this.addKeystore(readJavaKeystore(bytes));
+    }
     const text = await asciiView(bytes);
     await this.pace();
     const blocks = await splitPem(text);
@@ -148,10 +153,14 @@ export class Contents {
     if (this.forms.has('PKCS#12')) throw new ParseError('unsupported', 'joins several PKCS#12 files. Keep them apart.');
     this.forms.add('PKCS#12');
     const { outlinePkcs12, readPkcs12 } = await import('./pkcs12');
-    const { certificates, keys } = await readPkcs12(element, this.passphrase).catch((error: unknown) => {
+    const keystore = await readPkcs12(element, this.passphrase).catch((error: unknown) => {
       if (needsPassphrase(codeOf(error))) this.unopened = outlinePkcs12(element);
       throw error;
     });
+    await this.addKeystore(keystore);
+  }
+
+  private async addKeystore({ certificates, keys }: Keystore): Promise<void> {
     for (const der of certificates) await this.addCertificate(der);
     for (const key of keys) this.addKey(key);
   }

@@ -13,6 +13,12 @@ export interface FoundKey {
   open(passphrase: string | undefined): Promise<KeyObject>;
 }
 
+/** What a PKCS#12 file or a Java keystore holds. The certificates are DER. */
+export interface Keystore {
+  certificates: Buffer[];
+  keys: FoundKey[];
+}
+
 const unreadableKey = (): ParseError =>
   new ParseError(
     'damaged',

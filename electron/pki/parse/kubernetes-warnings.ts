@@ -52,6 +52,10 @@ const CONVERSIONS = {
   compressed: '"openssl ec -conv_form uncompressed"',
 };
 
+/** A keystore is made for an application, and Kubernetes mounts it unread, so its rules do not apply. */
+export const isForKubernetes = ({ pemOnly = false }: Input, { isKeystore }: Contents): boolean =>
+  pemOnly || !isKeystore;
+
 export function certificateWarnings(input: Input, contents: Contents): string[] {
   const oddKeys = (['explicit', 'compressed'] as const).flatMap((form) => {
     const [cause, remedy] = [ODD_KEY_CAUSES[form], `Convert the key with ${CONVERSIONS[form]}, and issue it again`];
@@ -63,7 +67,7 @@ export function certificateWarnings(input: Input, contents: Contents): string[] 
 
 /** `position` is that of the fitting key among the file's keys. */
 export function keyWarnings({ label, bytes }: Input, contents: Contents, position: number): string[] {
-  if (contents.keys[position]?.encrypted && !contents.forms.has('PKCS#12')) {
+  if (contents.keys[position]?.encrypted && !contents.isKeystore) {
     return [refusal(label, 'its key is encrypted', 'Give Kubernetes a decrypted copy')];
   }
   if (position > 0) return [refusal(label, 'the key that fits is not its first', 'Remove the others')];

@@ -19,6 +19,8 @@ export interface Pair extends Bundle {
 export interface Input {
   label: string;
   bytes: Buffer;
+  /** It stands where Kubernetes reads only PEM, as in a kubeconfig, so even a keystore deserves a warning. */
+  pemOnly?: boolean;
 }
 
 /** Which parts a file has, whether or not they can be opened. */

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { decrypt, withPassword } from './decrypt';
 import { childrenOf, octetsOf, oidOf, readElement, type Element } from './der';
 import { deriveKey, derivePkcs12, hashOf, iterationsOf, saltOf, type Password } from './key-derivation';
-import { encryptedKey, plainKey, type FoundKey } from './keys';
+import { encryptedKey, plainKey, type Keystore } from './keys';
 import type { Outline } from './material';
 import { pacer } from '../../base/pace';
 import { damaged, MAX_CERTIFICATES, MAX_SECRETS, tooMany, unsupportedEncryption } from './errors';
@@ -13,11 +13,6 @@ const PBMAC1 = '1.2.840.113549.1.5.14';
 const KEY_BAG = '1.2.840.113549.1.12.10.1.1';
 const ENCRYPTED_KEY_BAG = '1.2.840.113549.1.12.10.1.2';
 const CERTIFICATE_BAG = '1.2.840.113549.1.12.10.1.3';
-
-export interface Pkcs12 {
-  certificates: Buffer[];
-  keys: FoundKey[];
-}
 
 /** Containers and bags are alike: a type, and a value inside a wrapper. */
 function typed(element: Element | undefined): { type: string; value: Element } {
@@ -64,13 +59,13 @@ export function outlinePkcs12(file: Element): Outline {
   };
 }
 
-export async function readPkcs12(file: Element, passphrase: string | undefined): Promise<Pkcs12> {
+export async function readPkcs12(file: Element, passphrase: string | undefined): Promise<Keystore> {
   const [, safe, mac] = childrenOf(file);
   const content = octetsOf(typed(safe).value);
   if (mac) await withPassword(passphrase, async (password) => (await verifyMac(mac, content, password)) || undefined);
   const parts = childrenOf(readElement(content));
   if (parts.length > MAX_SECRETS) throw tooMany(MAX_SECRETS, 'PKCS#12 parts');
-  const found: Pkcs12 = { certificates: [], keys: [] };
+  const found: Keystore = { certificates: [], keys: [] };
   const pace = pacer();
   for (const part of parts) {
     for (const bag of childrenOf(await openPart(part, passphrase))) {

@@ -4,19 +4,13 @@ import { expect, test } from 'vitest';
 import { Failure } from '../../base/failure';
 import { createAuthority } from '../../demo/network/pki';
 import { fingerprint, LAYOUTS, makeForms, PASSPHRASE } from '../testing/forms';
+import { onlyFailure } from '../testing/only-failure';
 import { readBundle, readPair, inspectFile } from './read-material';
 
 const { forms, root, middle, request, streamedPkcs7, slowKey } = makeForms();
 const file = (content: string | Uint8Array) => ({ label: 'the file', bytes: Buffer.from(content) });
 const fingerprintsOf = async (content: string | Buffer) =>
   (await readBundle(file(content))).certificates.map(({ fingerprint256 }) => fingerprint256);
-
-function onlyFailure(error: unknown): undefined {
-  if (!(error instanceof Failure)) throw error;
-  // No run of base64 from the file.
-  expect(error.message).not.toMatch(/[\w+/]{24}/);
-  return undefined;
-}
 
 test.each([
   ['nothing', '', 'empty', 'is empty'],
@@ -25,7 +19,7 @@ test.each([
   ['a key', root.key, 'no-certificate', 'a private key but'],
   ['a request', request, 'no-certificate', 'signing request'],
   ['a Secret', `data:\n  tls.crt: ${btoa(root.cert)}\n  tls.key: ${btoa(root.key)}`, 'no-certificate', 'Secret'],
-  ['a keystore', Buffer.from('feedfeed00000002', 'hex'), 'unsupported', 'keytool'],
+  ['a kubeconfig', `certificate-authority-data: ${btoa(root.cert)}\nserver: x`, 'no-certificate', 'a kubeconfig'],
   ['a lost line', root.cert.split('\n').toSpliced(3, 1).join('\n'), 'truncated', 'cut short'],
   ['a lost start', root.cert.slice(100) + middle.cert, 'truncated', 'cut short'],
   ['a cut block before a whole one', root.cert.slice(0, 100) + middle.cert, 'truncated', 'cut short'],

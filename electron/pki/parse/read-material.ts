@@ -5,7 +5,7 @@ import { Failure, toProblem } from '../../base/failure';
 import type { Bundle, Input, Outline, Pair } from './material';
 import { Contents, type FoundCertificate } from './contents';
 import { keyFits, keyId, publicKeyOf } from './public-key';
-import { certificateWarnings, keyWarnings, leafWarnings } from './kubernetes-warnings';
+import { certificateWarnings, isForKubernetes, keyWarnings, leafWarnings } from './kubernetes-warnings';
 import { pacer } from '../../base/pace';
 import { withFileName, needsPassphrase } from './errors';
 
@@ -15,6 +15,8 @@ export interface Inspection extends Outline {
   certificateKeyIds: string[];
   /** The same hash for each private key that could be opened. */
   keyIds: string[];
+  /** It is a PKCS#12 file or a Java keystore. */
+  isKeystore: boolean;
   /** It has encrypted content that could not be opened. */
   locked: boolean;
   /** Why it gives no certificate or key, or not all of them, in the words of the other readers. */
@@ -24,17 +26,23 @@ export interface Inspection extends Outline {
 const readContents = ({ label, bytes }: Input, passphrase: string | undefined): Promise<Contents> =>
   withFileName(label, () => new Contents(passphrase).read(bytes));
 
-function noCertificate(input: Input, contents: Contents): Failure {
-  const advice =
-    contents.keys.length > 0
-      ? "a private key but no certificate. Name the certificate's file"
-      : input.bytes.includes('CERTIFICATE REQUEST-----')
-        ? 'a signing request but no certificate. Name the certificate that was issued for it'
-        : input.bytes.includes(': LS0tLS1CRUdJTi') || input.bytes.includes('"LS0tLS1CRUdJTi')
-          ? "base64 values among other text, as a Secret does. Save the certificate's value to a file of its own"
-          : 'no certificate. Name a PEM, DER, PKCS#7 or PKCS#12 file';
-  return new Failure('no-certificate', `${input.label} holds ${advice}.`);
+function whatItHolds({ bytes }: Input, { keys, isKeystore }: Contents): string {
+  if (keys.length > 0) return "a private key but no certificate. Name the certificate's file";
+  if (isKeystore) return 'a keystore with no certificate in it. Check what writes it';
+  if (bytes.includes('CERTIFICATE REQUEST-----')) {
+    return 'a signing request but no certificate. Name the certificate that was issued for it';
+  }
+  if (bytes.includes('certificate-authority-data') || bytes.includes('client-certificate-data')) {
+    return 'a kubeconfig. List its certificates with "fairlead certs inspect", or save one to a file of its own';
+  }
+  if (bytes.includes(': LS0tLS1CRUdJTi') || bytes.includes('"LS0tLS1CRUdJTi')) {
+    return "base64 values among other text, as a Secret does. Save the certificate's value to a file of its own";
+  }
+  return 'no certificate. Name a PEM, DER, PKCS#7, PKCS#12 or JKS file';
 }
+
+const noCertificate = (input: Input, contents: Contents): Failure =>
+  new Failure('no-certificate', `${input.label} holds ${whatItHolds(input, contents)}.`);
 
 async function readCertificates(input: Input, passphrase: string | undefined): Promise<Contents> {
   const contents = await readContents(input, passphrase);
@@ -51,7 +59,7 @@ const toBundle = (certificates: FoundCertificate[], warnings: string[]): Bundle 
 /** The certificates of a file, in its order. Keys in it are left unopened. */
 export async function readBundle(input: Input, passphrase?: string): Promise<Bundle> {
   const contents = await readCertificates(input, passphrase);
-  return toBundle(contents.certificates, certificateWarnings(input, contents));
+  return toBundle(contents.certificates, isForKubernetes(input, contents) ? certificateWarnings(input, contents) : []);
 }
 
 /** The leaf, each one's issuer in turn, and then the rest as they came. */
@@ -101,7 +109,8 @@ async function matchPair(cert: Input, key: Input | undefined, passphrase?: strin
       ...keyWarnings(keyInput, keyContents, position),
     ];
     const chain = await orderChain(leaf, contents.certificates);
-    return [toBundle(chain, warnings), opened];
+    // Two files are the shape of a TLS Secret, whatever their form.
+    return [toBundle(chain, key || isForKubernetes(cert, contents) ? warnings : []), opened];
   }
   if (unopened instanceof Failure) throw unopened;
   const where = key ? `the certificate in ${cert.label}` : 'its certificate';
@@ -145,6 +154,7 @@ export async function inspectFile(input: Input, passphrase?: string): Promise<In
     certificates: contents.certificates.map(({ info }) => info),
     certificateKeyIds,
     keyIds,
+    isKeystore: contents.isKeystore,
     locked: problems.some(({ code }) => needsPassphrase(code)),
     problem: problems.find(({ code }) => !needsPassphrase(code)),
   };

@@ -13,7 +13,7 @@ export interface Form {
   /** Absent where the key is in `cert`. */
   key?: Buffer;
   encrypted?: boolean;
-  /** Words of the warning that it deserves, if any. */
+  /** Words of the warning that it deserves where Kubernetes reads it, if any. */
   warning?: string;
   /** The chain, leaf first, and a hash of the public key. */
   expected: { fingerprints: string[]; publicKey: string };

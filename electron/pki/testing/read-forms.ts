@@ -5,7 +5,7 @@ import { readPair, inspectFile } from '../parse/read-material';
 import { PASSPHRASE, publicKeyHash, type Form } from './forms';
 
 async function readForm({ cert, key }: Form) {
-  const certInput = { label: 'tls.crt', bytes: Buffer.from(cert) };
+  const certInput = { label: 'tls.crt', bytes: Buffer.from(cert), pemOnly: true };
   const keyInput = key && { label: 'tls.key', bytes: Buffer.from(key) };
   const outcome = (passphrase?: string) =>
     readPair(certInput, keyInput, passphrase).then(
