@@ -15,6 +15,10 @@ export interface CertificateInfo {
   serialNumber: string;
   /** Such as `RSA 2048`, `EC P-256` or `Ed25519`. */
   keyType: string;
+  /** Of the key's DER, in lower-case hex. It stays the same when a certificate is renewed with its key. */
+  publicKeySha256: string;
+  /** Its extended key usages, such as `server auth`. With none, it may be used for anything. */
+  usages: string[];
   isCa: boolean;
   /** Upper-case hex with colons. */
   fingerprint256: string;

@@ -12,3 +12,13 @@ export function oncePerKey<T>(): (key: string | object, work: () => Promise<T>) 
     return result;
   };
 }
+
+/** Keeps the result for each object, for as long as that object lives. */
+export function memoize<Key extends object, T>(work: (key: Key) => T): (key: Key) => T {
+  const results = new WeakMap<Key, { value: T }>();
+  return (key) => {
+    const result = results.get(key) ?? { value: work(key) };
+    results.set(key, result);
+    return result.value;
+  };
+}

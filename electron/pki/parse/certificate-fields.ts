@@ -23,9 +23,35 @@ export function keyFieldsOf(certificate: X509Certificate): { algorithm: Element 
   return { algorithm, key: octetsOf(bits).subarray(1) };
 }
 
-export function altNamesOf(certificate: X509Certificate): Element[] {
+export interface Extension {
+  critical: boolean;
+  /** In DER. */
+  value: Buffer;
+}
+
+/** By OID. */
+export function extensionsOf(certificate: X509Certificate): Map<string, Extension> {
   const wrapper = fieldsOf(certificate).find(({ tag }) => tag === EXTENSIONS);
   const extensions = wrapper ? childrenOf(childrenOf(wrapper)[0]).map(childrenOf) : [];
-  const value = extensions.find(([id]) => oidOf(id) === SUBJECT_ALT_NAME)?.at(-1);
-  return value ? childrenOf(readElement(octetsOf(value))) : [];
+  return new Map(
+    extensions.map((parts) => [
+      oidOf(parts[0]),
+      { critical: parts.length > 2 && Boolean(parts[1]?.content[0]), value: octetsOf(parts.at(-1)) },
+    ]),
+  );
 }
+
+export function altNamesOf(certificate: X509Certificate): Element[] {
+  const extension = extensionsOf(certificate).get(SUBJECT_ALT_NAME);
+  return extension ? childrenOf(readElement(extension.value)) : [];
+}
+
+/** In DER. */
+export function encodedFieldsOf(certificate: X509Certificate): Record<'issuer' | 'subject' | 'publicKey', Buffer> {
+  const fields = fieldsOf(certificate);
+  const at = (index: number): Buffer => fields[index]?.whole ?? Buffer.alloc(0);
+  return { issuer: at(2), subject: at(4), publicKey: at(5) };
+}
+
+export const signatureAlgorithmOf = (certificate: X509Certificate): string =>
+  oidOf(childrenOf(fieldsOf(certificate)[1])[0]);

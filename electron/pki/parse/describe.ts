@@ -1,6 +1,7 @@
-import type { X509Certificate } from 'node:crypto';
+import { hash, type X509Certificate } from 'node:crypto';
 import type { CertificateInfo } from '../../../shared/certs';
-import { altNamesOf } from './certificate-fields';
+import { memoize } from '../../base/memoize';
+import { altNamesOf, encodedFieldsOf } from './certificate-fields';
 import { childrenOf, CONTEXT_0, octetsOf, oidOf, type Element } from './der';
 import { keyTypeOf } from './public-key';
 
@@ -10,6 +11,16 @@ const OTHER_NAMES: Record<string, string> = {
   '1.3.6.1.5.5.7.8.7': 'SRVName',
   '1.3.6.1.5.5.7.8.8': 'NAIRealm',
   '1.3.6.1.5.5.7.8.9': 'SmtpUTF8Mailbox',
+};
+
+const USAGES: Record<string, string> = {
+  '1.3.6.1.5.5.7.3.1': 'server auth',
+  '1.3.6.1.5.5.7.3.2': 'client auth',
+  '1.3.6.1.5.5.7.3.3': 'code signing',
+  '1.3.6.1.5.5.7.3.4': 'email protection',
+  '1.3.6.1.5.5.7.3.8': 'timestamping',
+  '1.3.6.1.5.5.7.3.9': 'ocsp signing',
+  '2.5.29.37.0': 'any',
 };
 
 /** Node gives a part a line, and undefined for an empty name, whatever its types say. */
@@ -37,7 +48,7 @@ function sansOf(certificate: X509Certificate): string[] {
   });
 }
 
-export function describeCertificate(certificate: X509Certificate): CertificateInfo {
+function readInfo(certificate: X509Certificate): CertificateInfo {
   const parts = partsOf(certificate.subject);
   const subject = parts.join(', ');
   const sans = sansOf(certificate);
@@ -56,7 +67,11 @@ export function describeCertificate(certificate: X509Certificate): CertificateIn
     notAfter: new Date(certificate.validTo).toISOString(),
     serialNumber,
     keyType: keyTypeOf(certificate),
+    publicKeySha256: hash('sha256', encodedFieldsOf(certificate).publicKey),
+    usages: (certificate.keyUsage ?? []).map((id) => USAGES[id] ?? id),
     isCa: certificate.ca,
     fingerprint256: certificate.fingerprint256,
   };
 }
+
+export const describeCertificate = memoize(readInfo);

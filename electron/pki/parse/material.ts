@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto';
 import type { CertificateInfo } from '../../../shared/certs';
 
 /** Certificates that have been checked, in the one form that TLS takes, whatever form their file had. */
@@ -5,6 +6,8 @@ export interface Bundle {
   /** PEM, in the order of `certificates`. */
   cert: string;
   certificates: CertificateInfo[];
+  /** The same certificates, as signatures are verified with. */
+  x509: X509Certificate[];
   /** Such as that Kubernetes itself would refuse the file's form. */
   warnings: string[];
 }

@@ -53,6 +53,7 @@ async function readCertificates(input: Input, passphrase: string | undefined): P
 const toBundle = (certificates: FoundCertificate[], warnings: string[]): Bundle => ({
   cert: certificates.map(({ pem }) => pem).join(''),
   certificates: certificates.map(({ info }) => info),
+  x509: certificates.map(({ x509 }) => x509),
   warnings: [...new Set(warnings)],
 });
 
