@@ -4,6 +4,7 @@ import { groupBy } from '../../../../shared/group-by';
 import type { IngressController, PodResult, SecretCheck, TlsSecret, WebhookUse } from '../../../../shared/tls-secrets';
 import type { Cluster } from '../../../cluster/cluster';
 import { describeCertificate } from '../../../pki/parse/describe';
+import type { Chain } from '../../../pki/verify/verify-chain';
 import type { SecretInventory } from '../inventory/inventory';
 import { cureFor, type ClusterFlags } from './cure';
 import { askKey, askPod, type Answer } from './handshakes';
@@ -21,6 +22,8 @@ export interface CheckOptions extends ClusterFlags {
   signal: AbortSignal;
   /** Gets each result once, as soon as it is known. */
   onResult?(result: PodResult): void;
+  /** Gets each chain that a pod presents, with the port's result. */
+  onServed?(result: PodResult, chain: Chain): void;
 }
 
 type Reply = TargetPort & Answer & { served?: CertificateInfo; heldBy?: string };
@@ -116,7 +119,11 @@ export async function checkPods(options: CheckOptions): Promise<Pick<SecretCheck
   function report(visit: Visit, peers?: CertificateInfo[]): void {
     const ofTarget = resultsOf(options, visit, peers);
     results.set(visit.target, ofTarget);
-    for (const result of ofTarget) options.onResult?.(result);
+    for (const result of ofTarget) {
+      options.onResult?.(result);
+      const reply = visit.replies.find(({ served }) => served && served === result.served);
+      if (reply?.chain) options.onServed?.(result, reply.chain);
+    }
   }
   async function replyFrom({ namespace, name }: Target, port: TargetPort, answer: Answer): Promise<Reply> {
     const served = answer.chain && describeCertificate(answer.chain[0]);

@@ -38,7 +38,7 @@ interface Shared<K extends AnyKind, T> {
   readers: Set<object>;
 }
 
-function feedOf<K extends AnyKind, T>(kind: K, reduce: Reduce<K, T>): OpenFeed<K, T> {
+export function feedOf<K extends AnyKind, T>(kind: K, reduce: Reduce<K, T>): OpenFeed<K, T> {
   const running = new WeakMap<Cluster, Map<string, Shared<K, T>>>();
   return (cluster, narrowing, onChange) => {
     const query = { ...narrowing, kind };

@@ -33,6 +33,8 @@ export interface InventoryOptions {
   namespace: string | null;
   /** Reads only this Secret, whatever its type. With a namespace, it has a row even while it is missing. */
   name?: string;
+  /** Lists other Secrets than those of the TLS type. Each that it keeps gets a row. */
+  listSecrets?: (onChange: () => void) => Feed<SecretRecord>;
   /** Never called before the constructor has returned, or after `close`. */
   onChange: () => void;
 }
@@ -68,11 +70,13 @@ export class SecretInventory {
   ) {
     const { namespace, name } = options;
     const changed = this.#schedule;
-    this.#secrets = openSecrets(
-      cluster,
-      name && namespace ? { namespace, name } : { namespace, name, type: 'kubernetes.io/tls' },
-      changed,
-    );
+    this.#secrets =
+      options.listSecrets?.(changed) ??
+      openSecrets(
+        cluster,
+        name && namespace ? { namespace, name } : { namespace, name, type: 'kubernetes.io/tls' },
+        changed,
+      );
     this.#pods = openPods(cluster, { namespace }, changed);
     this.#selectors = openSelectors(cluster, { namespace }, changed);
     this.#ingresses = openIngresses(cluster, { namespace }, changed);

@@ -31,13 +31,14 @@ function rowOf(context: string, { references, record, problem: unread }: RowSour
   const managed = managerOf(references, record);
   const problem = unread ?? (record ? record.content.problem : missing(references));
   const changedAt = record ? record.changedAt : unread && timeOf(managed?.issuedAt);
+  const { x509: _, ...content } = { ...record?.content };
   return {
     id: secretId({ context, namespace, name }),
     context,
     namespace,
     name,
     chain: [],
-    ...record?.content,
+    ...content,
     ...(problem && { problem }),
     ...(changedAt !== undefined && { changedAt }),
     ...(record?.createdImmutable && { createdImmutable: true }),

@@ -1,4 +1,5 @@
 // The only code that sees a Secret's key. What it returns cannot hold one.
+import type { X509Certificate } from 'node:crypto';
 import type { Problem } from '../../../../shared/problem';
 import type { TlsSecret } from '../../../../shared/tls-secrets';
 import { codeOf, toProblem } from '../../../base/failure';
@@ -6,12 +7,16 @@ import type { Bundle, Input } from '../../../pki/parse/material';
 import { needsPassphrase } from '../../../pki/parse/errors';
 import { readBundle, readFittingChain } from '../../../pki/parse/read-material';
 
-export type SecretContent = Pick<TlsSecret, 'chain' | 'keyMatches' | 'problem' | 'warnings'>;
+export interface SecretContent extends Pick<TlsSecret, 'chain' | 'keyMatches' | 'problem' | 'warnings'> {
+  /** The chain, as signatures are verified with. It cannot cross IPC. */
+  x509: X509Certificate[];
+}
 
 const inputOf = (label: string, base64 = ''): Input => ({ label, bytes: Buffer.from(base64, 'base64') });
 
-const shown = ({ certificates, warnings }: Bundle): SecretContent => ({
+const shown = ({ certificates, x509, warnings }: Bundle): SecretContent => ({
   chain: certificates,
+  x509,
   warnings: warnings.map((message) => ({ code: 'not-plain-pem', message })),
 });
 
@@ -41,7 +46,7 @@ export async function readContent(data: Record<string, string> = {}): Promise<Se
   if (data['tls.crt'] === undefined) {
     const message =
       'This Secret has no tls.crt, and Fairlead reads a certificate under no other name. Check what writes it.';
-    return { chain: [], warnings: [], problem: { code: 'no-certificate', message } };
+    return { chain: [], x509: [], warnings: [], problem: { code: 'no-certificate', message } };
   }
   const cert = inputOf('tls.crt', data['tls.crt']);
   try {
@@ -50,7 +55,7 @@ export async function readContent(data: Record<string, string> = {}): Promise<Se
     const problem = explain(ofPair, 'tls.key');
     return readBundle(cert).then(
       (bundle) => ({ ...shown(bundle), ...(problem.code !== 'encrypted' && { keyMatches: false }), problem }),
-      (error: unknown) => ({ chain: [], warnings: [], problem: explain(error, 'tls.crt') }),
+      (error: unknown) => ({ chain: [], x509: [], warnings: [], problem: explain(error, 'tls.crt') }),
     );
   }
 }
