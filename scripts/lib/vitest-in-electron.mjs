@@ -15,6 +15,7 @@ const TLS_TESTS = [
   'electron/kustomize/fetch/http-client.test.ts',
   'electron/pki/parse/java-keystore.test.ts',
   'electron/pki/parse/rare-certificates.test.ts',
+  'electron/pki/verify',
 ];
 
 /** @returns {Promise<void>} */
