@@ -69,6 +69,17 @@ test('a pair is as good as the worst certificate that it presents', () => {
 });
 
 test.each([
+  ['a CA', [], false],
+  ["kubeadm's CA", ['Root'], false],
+  ['a CA with an email address and a URI', ['ca@shop.test', 'spiffe://shop.test'], false],
+  ['what openssl req -x509 makes for a server', ['localhost'], true],
+])('with its key and beside an expired root, %s', (_name, sans, isLeaf) => {
+  const pair = entry('pair', [{ ...named('Root'), name: 'Root', sans }, named('Old!')]);
+  expect(leafOf(pair) !== undefined).toBe(isLeaf);
+  expect(worstIssueOf(pair, NOW)).toBe(isLeaf ? 'expired' : undefined);
+});
+
+test.each([
   ['web<Root', 'web'],
   ['Root Middle<Root web<Middle', 'web'],
   ['web<Root web<Root Root', 'web'],

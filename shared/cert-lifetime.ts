@@ -45,11 +45,18 @@ function chainsOf(certificates: CertificateInfo[]): Set<CertificateInfo>[] {
   });
 }
 
+/** `kubernetes`, which kubeadm's CA repeats from its common name, is none. Nor is an email address or a URI. */
+const namesHost = ({ name, sans }: CertificateInfo): boolean =>
+  sans.some((san) => /^[\w*.:-]+$/.test(san) && (san !== name || san.includes('.') || san === 'localhost'));
+
+/** It is there to sign, even with its key beside it. `openssl req -x509` gives a server's own certificate the CA flag too. */
+export const isAuthority = (info: CertificateInfo): boolean => info.isCa && !namesHost(info);
+
 type Held = Pick<CertEntry, 'kind' | 'inUse'>;
 
 /** Whose certificate an entry is: a pair's, or that of a file with one leaf and only its issuers, as `fullchain.pem`. */
 export function leafOf({ kind, inUse }: Held): CertificateInfo | undefined {
-  if (kind === 'pair') return inUse[0];
+  if (kind === 'pair') return inUse[0] && !isAuthority(inUse[0]) ? inUse[0] : undefined;
   const leaf = inUse.find(isLeaf);
   if (!leaf) return undefined;
   const issuers = new Set(inUse.filter(({ subject, issuer }) => subject !== issuer).map(({ issuer }) => issuer));
@@ -59,7 +66,8 @@ export function leafOf({ kind, inUse }: Held): CertificateInfo | undefined {
 }
 
 /** Whether an entry says whom to trust, rather than what to serve. */
-export const isTrustBundle = (entry: Held): boolean => entry.kind === 'bundle' && !leafOf(entry);
+export const isTrustBundle = (entry: Held): boolean =>
+  entry.kind === 'pair' ? entry.inUse.length > 0 && !leafOf(entry) : entry.kind === 'bundle' && !leafOf(entry);
 
 /**
  * The certificate whose lifetime is the entry's. A chain is as good as its worst link, with or without its key.
@@ -70,7 +78,7 @@ export function decidingCertificate({ kind, inUse }: Held, now: number): Certifi
     .map((info) => ({ info, urgency: URGENCY[lifetimeOf(info, now).level], end: Date.parse(info.notAfter) }))
     .toSorted((a, b) => b.urgency - a.urgency || a.end - b.end)
     .map(({ info }) => info);
-  if (kind !== 'bundle') return worstFirst[0];
+  if (kind === 'pair' && leafOf({ kind, inUse })) return worstFirst[0];
   const ranks = new Map(worstFirst.map((info, rank) => [info, rank]));
   const worstLinks = chainsOf(worstFirst).map((chain) => Math.min(...[...chain].map((info) => ranks.get(info) ?? 0)));
   return worstFirst[inUse.some(isLeaf) ? Math.min(...worstLinks) : Math.max(...worstLinks)];
