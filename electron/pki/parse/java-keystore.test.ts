@@ -26,8 +26,8 @@ for (const [name, issuer] of [['root'], ['other'], ['middle', 'root'], ['web', '
 writeFileSync(path.join(folder, 'issuers.crt'), text('middle.crt') + text('root.crt'));
 openssl(`pkcs12 -export -in web.crt -inkey web.key -certfile issuers.crt -name web -passout pass:sesame -out web.p12`);
 
-const trust = (store: string, name: string, options: string) =>
-  keytool(`-importcert -keystore ${store} -alias ${name} -file ${name}.crt ${options}`);
+const trust = (store: string, name: string, options: string, password?: string) =>
+  keytool(`-importcert -keystore ${store} -alias ${name} -file ${name}.crt ${options}`, password);
 for (const type of ['jks', 'jceks']) {
   trust(`web.${type}`, 'root', `-storetype ${type}`);
   trust(`web.${type}`, 'other', `-storetype ${type}`);
@@ -75,18 +75,41 @@ test.each([
   expect(printsOf(bundle)).toEqual(prints('web', 'middle', 'root', 'other'));
 });
 
-const NO_PASSWORD = '-J-Dkeystore.pkcs12.certProtectionAlgorithm=NONE -J-Dkeystore.pkcs12.macAlgorithm=NONE';
+const UNENCRYPTED = ' -J-Dkeystore.pkcs12.certProtectionAlgorithm=NONE';
 
 test.each([
-  ['modern', '', STORE_PASSWORD],
-  ['legacy', ' -J-Dkeystore.pkcs12.legacy', STORE_PASSWORD],
-  ['passwordless', ` ${NO_PASSWORD}`, undefined],
-])("keytool's %s PKCS#12 trust store opens", async (name, options, password) => {
-  for (const each of ['root', 'other']) trust(`${name}.p12`, each, `-storetype pkcs12${options}`);
+  ['default', '', 'changeit'],
+  ['legacy', ' -J-Dkeystore.pkcs12.legacy', 'changeit'],
+  ['unencrypted', UNENCRYPTED, STORE_PASSWORD],
+  ['passwordless', `${UNENCRYPTED} -J-Dkeystore.pkcs12.macAlgorithm=NONE`, STORE_PASSWORD],
+])("keytool's %s PKCS#12 trust store opens unasked", async (name, options, password) => {
+  for (const each of ['root', 'other']) trust(`${name}.p12`, each, `-storetype pkcs12${options}`, password);
   const store = file(`${name}.p12`);
-  const bundle = await readBundle(store, password);
+  const bundle = await readBundle(store);
   expect([printsOf(bundle), bundle.warnings]).toEqual([prints('root', 'other'), []]);
-  expect(await inspectFile(store)).toMatchObject({ hasCertificates: true, hasKey: false, locked: !!password });
+  expect(await inspectFile(store)).toMatchObject({ hasCertificates: true, hasKey: false, locked: false });
+});
+
+// The shapes of trust-manager's profiles, whose default password is empty.
+test.each(['-legacy', '-legacy -descert', '-certpbe AES-256-CBC', '-certpbe NONE -nomac'])(
+  'a PKCS#12 trust store with an empty password opens unasked: %s',
+  async (options) => {
+    const bytes = openssl(`pkcs12 -export -nokeys -in issuers.crt -passout pass: ${options}`);
+    expect(printsOf(await readBundle({ label: 'bundle.p12', bytes }))).toEqual(prints('middle', 'root'));
+  },
+);
+
+test('a PKCS#12 trust store with a password of its own asks for it', async () => {
+  trust('private.p12', 'root', '-storetype pkcs12');
+  const store = file('private.p12');
+  expect(await inspectFile(store)).toMatchObject({ hasCertificates: true, hasKey: false, locked: true });
+  await expect(readBundle(store, 'barley')).rejects.toMatchObject({ code: 'wrong-passphrase' });
+  expect(printsOf(await readBundle(store, STORE_PASSWORD))).toEqual(prints('root'));
+});
+
+test("Java's default password is not tried on a key", async () => {
+  const bytes = openssl('pkcs12 -export -in web.crt -inkey web.key -passout pass:changeit');
+  await expect(readPair({ label: 'web.p12', bytes }, undefined)).rejects.toMatchObject({ code: 'passphrase-required' });
 });
 
 test.each([

@@ -13,6 +13,8 @@ const PBMAC1 = '1.2.840.113549.1.5.14';
 const KEY_BAG = '1.2.840.113549.1.12.10.1.1';
 const ENCRYPTED_KEY_BAG = '1.2.840.113549.1.12.10.1.2';
 const CERTIFICATE_BAG = '1.2.840.113549.1.12.10.1.3';
+/** A trust store holds no secret, but Java's tools insist on a password, so most keep the one that Java documents. */
+const TRUST_STORE_PASSWORD = 'changeit';
 
 /** Containers and bags are alike: a type, and a value inside a wrapper. */
 function typed(element: Element | undefined): { type: string; value: Element } {
@@ -59,12 +61,28 @@ export function outlinePkcs12(file: Element): Outline {
   };
 }
 
-export async function readPkcs12(file: Element, passphrase: string | undefined): Promise<Keystore> {
+/** The passphrase that the file's checksum confirms. */
+async function confirmPassphrase(
+  mac: Element,
+  content: Buffer,
+  given: string | undefined,
+  isTrustStore: boolean,
+): Promise<string | undefined> {
+  const signs = (password: Password): Promise<boolean> => verifyMac(mac, content, password);
+  if (isTrustStore && (await signs(TRUST_STORE_PASSWORD))) return TRUST_STORE_PASSWORD;
+  await withPassword(given, async (password) => (await signs(password)) || undefined);
+  return given;
+}
+
+export async function readPkcs12(file: Element, given: string | undefined): Promise<Keystore> {
   const [, safe, mac] = childrenOf(file);
   const content = octetsOf(typed(safe).value);
-  if (mac) await withPassword(passphrase, async (password) => (await verifyMac(mac, content, password)) || undefined);
   const parts = childrenOf(readElement(content));
   if (parts.length > MAX_SECRETS) throw tooMany(MAX_SECRETS, 'PKCS#12 parts');
+  const isTrustStore = !outlinePkcs12(file).hasKey;
+  // Java too reads certificates that are not encrypted without the password of their checksum.
+  const isPublic = isTrustStore && parts.every((part) => typed(part).type === DATA);
+  const passphrase = mac && !isPublic ? await confirmPassphrase(mac, content, given, isTrustStore) : given;
   const found: Keystore = { certificates: [], keys: [] };
   const pace = pacer();
   for (const part of parts) {

@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { Failure } from '../../base/failure';
 import { createAuthority } from '../../demo/network/pki';
-import { fingerprint, LAYOUTS, makeForms, PASSPHRASE } from '../testing/forms';
+import { fingerprint, LAYOUTS, makeForms, PASSPHRASE, publicKeyHash } from '../testing/forms';
 import { onlyFailure } from '../testing/only-failure';
 import { readBundle, readPair, inspectFile } from './read-material';
 
@@ -77,6 +77,8 @@ test('an expired certificate is described like any other', async () => {
       keyType: 'EC P-256',
       isCa: false,
       fingerprint256: fingerprint(cert),
+      publicKeySha256: publicKeyHash(cert),
+      usages: ['server auth', 'client auth'],
     },
   ]);
 });
