@@ -4,7 +4,7 @@ import { codeOf, toProblem } from '../base/failure';
 import { oneLine } from '../base/text';
 import type { Bundle, Input } from '../pki/parse/material';
 import { needsPassphrase } from '../pki/parse/errors';
-import { readBundle, readPair } from '../pki/parse/read-material';
+import { readBundle, readChain, readPair } from '../pki/parse/read-material';
 import { FileWatcher } from '../pki/watch/file-watcher';
 import { Reloader } from '../pki/watch/reloader';
 import { sameSnapshot, type Snapshot } from '../pki/watch/snapshot';
@@ -16,10 +16,10 @@ import { interrupted } from './signals';
 type Read = (first: Input, second: Input | undefined, passphrase: string | undefined) => Promise<Bundle>;
 
 /** A certificate named alone need not come with its key, but a key beside it must fit. */
-const readChain: Read = (cert, key, passphrase) =>
+const readPairOrChain: Read = (cert, key, passphrase) =>
   readPair(cert, key, passphrase).catch((error: unknown) => {
     if (key || codeOf(error) !== 'no-key') throw error;
-    return readBundle(cert, passphrase);
+    return readChain(cert, passphrase);
   });
 
 function parseOptions(args: string[]): { files: string[]; read: Read } {
@@ -36,7 +36,7 @@ function parseOptions(args: string[]): { files: string[]; read: Read } {
     throw usageError('Name one pair with "--cert FILE [--key FILE]", or one bundle with "--ca FILE".');
   }
   checkPaths({ '--cert': cert[0], '--key': key[0], '--ca': ca[0] });
-  return { files, read: cert.length > 0 ? readChain : (input, _, passphrase) => readBundle(input, passphrase) };
+  return { files, read: cert.length > 0 ? readPairOrChain : (input, _, passphrase) => readBundle(input, passphrase) };
 }
 
 /** Keeps the passphrase, and asks again only for new content: a retry must not bring the prompt back. */

@@ -102,7 +102,8 @@ export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [op
   check     Shakes hands with each pod that uses a TLS Secret, and exits with 1
             if any serves a stale certificate, or a certificate has expired
   inspect   Lists the certificates in FILE, checks that the key fits, and warns
-            if Kubernetes would refuse the files
+            if Kubernetes would refuse the files. FILE may also be a keystore,
+            a Secret, a ConfigMap, a kubeconfig, or - for standard input
   watch     Reloads a pair or a CA bundle at each change, and prints its state
 
 Files may be PEM, DER, PKCS#7, PKCS#12, or base64 of any of these.

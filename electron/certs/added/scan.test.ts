@@ -101,7 +101,7 @@ test.each([
   ['half a key', authority.key.slice(0, 100), 'cut short'],
   ['a stray character', authority.cert.replace('\nMII', '\nMI*I'), 'damaged'],
   ['nothing', '', 'is empty'],
-  ['a Secret', `data:\n  tls.crt: ${btoa(authority.cert)}\n  tls.key: ${btoa(authority.key)}`, 'as a Secret does'],
+  ['a Secret', `data:\n  tls.crt: ${btoa(authority.cert)}\n  tls.key: ${btoa(authority.key)}`, 'the whole Secret'],
 ])('%s is skipped with the cause that certs inspect gives', async (_name, content, words) => {
   const dir = await folderOf({ file: content });
   const label = path.join(dir, 'file');

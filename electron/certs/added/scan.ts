@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { CertSource } from '../../../shared/certs';
 import { messageOf } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
+import { nameStem } from '../../pki/parse/name-stem';
 import { inspectFile, type Inspection } from '../../pki/parse/read-material';
 import { findFiles, type Skipped } from './find-files';
 
@@ -13,17 +14,8 @@ interface Found extends Inspection {
 
 /** Far above any certificate file. One that is named itself has the usual, higher limit. */
 const MAX_SCANNED_BYTES = 1024 * 1024;
-const ROLE_WORDS = /^(cert|certificate|crt|cer|fullchain|key|privkey|private|pem|der)$/;
 
-/** What `tls.crt` shares with `tls.key`, `web.pem` with `web-key.pem`, and `fullchain.pem` with `privkey.pem`. */
-function stemOf(file: string): string {
-  const words =
-    path
-      .basename(file)
-      .toLowerCase()
-      .match(/\p{L}+|\d+/gu) ?? [];
-  return path.join(path.dirname(file), words.filter((word) => !ROLE_WORDS.test(word)).join('-'));
-}
+const stemOf = (file: string): string => path.join(path.dirname(file), nameStem(path.basename(file)));
 
 async function classify(file: string, limit: number | undefined): Promise<Found> {
   const inspection = await inspectFile({ label: file, bytes: await readUserFile(file, limit) });

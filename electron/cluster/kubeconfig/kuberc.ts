@@ -1,12 +1,12 @@
 import path from 'node:path';
 import * as z from 'zod/mini';
+import { configDocuments } from '../../base/config-documents';
 import { Failure } from '../../base/failure';
 import { asText, isRecord } from '../../base/json';
 import { oneLine } from '../../base/text';
 import type { KubeconfigFile } from './load';
 import type { PluginPolicy } from './plugin-policy';
 import { list, text } from './schema';
-import { configDocuments } from './yaml';
 
 const options = list(z.object({ name: z.string(), default: text }));
 

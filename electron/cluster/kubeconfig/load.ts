@@ -1,8 +1,8 @@
 import os from 'node:os';
 import type { Problem } from '../../../shared/problem';
+import { configDocuments } from '../../base/config-documents';
 import { Failure } from '../../base/failure';
 import { isRecord } from '../../base/json';
-import { configDocuments } from './yaml';
 
 /** An entry is checked only when a context uses it, so that a broken one harms no other. */
 export interface RawEntry {

@@ -117,9 +117,12 @@ test.each([
   ['web.p12', 'PKCS#12'],
 ])('%s gets a warning only where Kubernetes would read it', async (name, form) => {
   const store = file(name);
-  const warnings = [`Kubernetes would refuse ${name}: it is ${form}. Save it as plain PEM.`];
+  const remedy = 'Keep it for its application, and export its contents for this use';
+  const warnings = [`Kubernetes would refuse ${name}: it is ${form}. ${remedy}.`];
   expect(await readPair(store, undefined, STORE_PASSWORD)).toMatchObject({ warnings: [] });
-  expect(await readPair(store, file('web.key'), STORE_PASSWORD)).toMatchObject({ warnings });
+  expect(await readPair(store, file('web.key'), STORE_PASSWORD)).toMatchObject({ warnings: [] });
+  expect(await readPair(file('web.crt'), store, STORE_PASSWORD)).toMatchObject({ warnings: [] });
+  expect(await readPair({ ...store, pemOnly: true }, undefined, STORE_PASSWORD)).toMatchObject({ warnings });
   expect(await readBundle({ ...store, pemOnly: true }, STORE_PASSWORD)).toMatchObject({ warnings });
 });
 

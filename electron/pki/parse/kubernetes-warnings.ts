@@ -38,12 +38,21 @@ function causeOf(bytes: Buffer, { forms: [form] }: Contents): string {
 const refusal = (label: string, cause: string, remedy = 'Save it as plain PEM'): string =>
   `Kubernetes would refuse ${label}: ${cause}. ${remedy}.`;
 
-function layoutWarnings({ label, bytes }: Input, contents: Contents): string[] {
+/** A keystore is left as it is, for the application that reads it. */
+const formRefusal = ({ label, bytes }: Input, contents: Contents): string =>
+  refusal(
+    label,
+    causeOf(bytes, contents),
+    contents.isKeystore ? 'Keep it for its application, and export its contents for this use' : undefined,
+  );
+
+function layoutWarnings(input: Input, contents: Contents): string[] {
+  const { label, bytes } = input;
   const held = contents.certificates.length;
   const seen = labelsGoSees(bytes).filter((name) => name === 'CERTIFICATE').length;
   if (seen >= held && contents.forms.size === 0) return [];
+  if (seen === 0 || seen >= held) return [formRefusal(input, contents)];
   const cause = causeOf(bytes, contents);
-  if (seen === 0 || seen >= held) return [refusal(label, cause)];
   return [`Kubernetes would see only ${seen} of the ${held} certificates in ${label}: ${cause}. Save it as plain PEM.`];
 }
 
@@ -66,7 +75,8 @@ export function certificateWarnings(input: Input, contents: Contents): string[] 
 }
 
 /** `position` is that of the fitting key among the file's keys. */
-export function keyWarnings({ label, bytes }: Input, contents: Contents, position: number): string[] {
+export function keyWarnings(input: Input, contents: Contents, position: number): string[] {
+  const { label, bytes } = input;
   if (contents.keys[position]?.encrypted && !contents.isKeystore) {
     return [refusal(label, 'its key is encrypted', 'Give Kubernetes a decrypted copy')];
   }
@@ -74,7 +84,7 @@ export function keyWarnings({ label, bytes }: Input, contents: Contents, positio
   const seen = labelsGoSees(bytes).filter((name) => name.endsWith('PRIVATE KEY')).length;
   const explicit = contents.keys[position]?.hasExplicitCurve?.();
   return [
-    ...(seen < contents.keys.length ? [refusal(label, causeOf(bytes, contents))] : []),
+    ...(seen < contents.keys.length ? [formRefusal(input, contents)] : []),
     ...(explicit ? [refusal(label, ODD_KEY_CAUSES.explicit, `Convert it with ${CONVERSIONS.explicit}`)] : []),
   ];
 }

@@ -4,10 +4,11 @@ import type { Problem } from '../../../shared/problem';
 import { Failure, toProblem } from '../../base/failure';
 import type { Bundle, Input, Outline, Pair } from './material';
 import { Contents, type FoundCertificate } from './contents';
+import { bundleFiles, chainFile, isLocked, openManifest, type EmbeddedFile } from './manifest';
 import { keyFits, keyId, publicKeyOf } from './public-key';
 import { certificateWarnings, isForKubernetes, keyWarnings, leafWarnings } from './kubernetes-warnings';
 import { pacer } from '../../base/pace';
-import { withFileName, needsPassphrase } from './errors';
+import { MAX_CERTIFICATES, needsPassphrase, tooMany, withFileName } from './errors';
 
 export interface Inspection extends Outline {
   certificates: CertificateInfo[];
@@ -32,13 +33,10 @@ function whatItHolds({ bytes }: Input, { keys, isKeystore }: Contents): string {
   if (bytes.includes('CERTIFICATE REQUEST-----')) {
     return 'a signing request but no certificate. Name the certificate that was issued for it';
   }
-  if (bytes.includes('certificate-authority-data') || bytes.includes('client-certificate-data')) {
-    return 'a kubeconfig. List its certificates with "fairlead certs inspect", or save one to a file of its own';
-  }
   if (bytes.includes(': LS0tLS1CRUdJTi') || bytes.includes('"LS0tLS1CRUdJTi')) {
-    return "base64 values among other text, as a Secret does. Save the certificate's value to a file of its own";
+    return "base64 values among other text. Give the whole Secret, or only the certificate's value";
   }
-  return 'no certificate. Name a PEM, DER, PKCS#7, PKCS#12 or JKS file';
+  return 'no certificate. Name a PEM, DER, PKCS#7, PKCS#12 or JKS file, a Secret, a ConfigMap or a kubeconfig';
 }
 
 const noCertificate = (input: Input, contents: Contents): Failure =>
@@ -57,11 +55,49 @@ const toBundle = (certificates: FoundCertificate[], warnings: string[]): Bundle 
   warnings: [...new Set(warnings)],
 });
 
-/** The certificates of a file, in its order. Keys in it are left unopened. */
-export async function readBundle(input: Input, passphrase?: string): Promise<Bundle> {
+/** The certificates of a file that is no manifest, in its order. Keys in it are left unopened. */
+async function readPlainFile(input: Input, passphrase?: string): Promise<Bundle> {
   const contents = await readCertificates(input, passphrase);
   return toBundle(contents.certificates, isForKubernetes(input, contents) ? certificateWarnings(input, contents) : []);
 }
+
+function inputOf({ cert, failure }: EmbeddedFile): Input {
+  if (failure) throw failure;
+  return cert;
+}
+
+/** A file's certificates, as a client would trust them. Of a manifest, those of its CA bundles, each once. */
+export async function readBundle(input: Input, passphrase?: string): Promise<Bundle> {
+  const manifest = await openManifest(input, passphrase);
+  if (!manifest) return readPlainFile(input, passphrase);
+  const distinct = new Map<string, FoundCertificate>();
+  const locked = manifest.files.filter((file) => isLocked(file) && !file.hasKey);
+  const warnings = [...manifest.warnings, ...locked.map(({ cert }) => `${cert.label} is encrypted, and was left out.`)];
+  for (const file of bundleFiles(manifest)) {
+    const contents = await readCertificates(inputOf(file), passphrase);
+    for (const found of contents.certificates) distinct.set(found.pem, found);
+    if (isForKubernetes(file.cert, contents)) warnings.push(...certificateWarnings(file.cert, contents));
+    if (distinct.size > MAX_CERTIFICATES) {
+      await withFileName(input.label, () => Promise.reject(tooMany(MAX_CERTIFICATES, 'certificates')));
+    }
+  }
+  return toBundle([...distinct.values()], warnings);
+}
+
+/** The file itself, or the values of a manifest's one chain and its key. */
+async function chainInputs(
+  input: Input,
+  passphrase: string | undefined,
+): Promise<Pick<EmbeddedFile, 'cert' | 'key' | 'keyFailure'>> {
+  const manifest = await openManifest(input, passphrase);
+  if (!manifest) return { cert: input };
+  const file = chainFile(manifest);
+  return { ...file, cert: inputOf(file) };
+}
+
+/** A file's certificates, as a server or a client would send them. Of a Secret, that is `tls.crt` without `ca.crt`. */
+export const readChain = async (input: Input, passphrase?: string): Promise<Bundle> =>
+  readPlainFile((await chainInputs(input, passphrase)).cert, passphrase);
 
 /** The leaf, each one's issuer in turn, and then the rest as they came. */
 async function orderChain(leaf: FoundCertificate, all: FoundCertificate[]): Promise<FoundCertificate[]> {
@@ -105,13 +141,13 @@ async function matchPair(cert: Input, key: Input | undefined, passphrase?: strin
     const leaf = opened && (await findLeaf(contents, opened));
     if (!opened || !leaf) continue;
     const warnings = [
-      ...certificateWarnings(cert, contents),
-      ...leafWarnings(cert, contents, leaf),
-      ...keyWarnings(keyInput, keyContents, position),
+      ...(isForKubernetes(cert, contents)
+        ? [...certificateWarnings(cert, contents), ...leafWarnings(cert, contents, leaf)]
+        : []),
+      // The key stands where its certificate does.
+      ...(isForKubernetes(cert, keyContents) ? keyWarnings(keyInput, keyContents, position) : []),
     ];
-    const chain = await orderChain(leaf, contents.certificates);
-    // Two files are the shape of a TLS Secret, whatever their form.
-    return [toBundle(chain, key || isForKubernetes(cert, contents) ? warnings : []), opened];
+    return [toBundle(await orderChain(leaf, contents.certificates), warnings), opened];
   }
   if (unopened instanceof Failure) throw unopened;
   const where = key ? `the certificate in ${cert.label}` : 'its certificate';
@@ -123,12 +159,25 @@ async function matchPair(cert: Input, key: Input | undefined, passphrase?: strin
 
 /** A chain and the key that fits it. Without `key`, the key is in the certificate's file. */
 export async function readPair(cert: Input, key: Input | undefined, passphrase?: string): Promise<Pair> {
-  const [bundle, opened] = await matchPair(cert, key, passphrase);
+  const own = await chainInputs(cert, passphrase);
+  const keyInputs = key ? await chainInputs(key, passphrase) : own;
+  if (keyInputs.keyFailure) throw keyInputs.keyFailure;
+  const [bundle, opened] = await matchPair(own.cert, keyInputs.key ?? (key && keyInputs.cert), passphrase);
   return { ...bundle, key: opened.export({ type: 'pkcs8', format: 'pem' }).toString() };
 }
 
 /** As `readPair`, for a reader that must know that the key fits, and must not have it. */
-export const readFittingChain = async (cert: Input, key: Input): Promise<Bundle> => (await matchPair(cert, key))[0];
+export const readFittingChain = async (cert: Input, key: Input): Promise<Bundle> =>
+  (await matchPair({ ...cert, pemOnly: true }, key))[0];
+
+/** A manifest holds what the other readers would take from it: its one pair, or else its bundles. */
+async function heldInputs(input: Input, passphrase: string | undefined): Promise<Input[]> {
+  const manifest = await openManifest(input, passphrase);
+  if (!manifest) return [input];
+  if (!manifest.files.some(({ hasKey }) => hasKey)) return bundleFiles(manifest).map(inputOf);
+  const file = chainFile(manifest);
+  return [inputOf(file), ...(file.key ? [file.key] : [])];
+}
 
 /** What a file holds, as far as it can be read. It never rejects. */
 export async function inspectFile(input: Input, passphrase?: string): Promise<Inspection> {
@@ -136,7 +185,8 @@ export async function inspectFile(input: Input, passphrase?: string): Promise<In
   const attempt = (read: () => Promise<unknown>): Promise<unknown> =>
     withFileName(input.label, read).catch((error: unknown) => problems.push(toProblem(error)));
   const contents = new Contents(passphrase);
-  await attempt(() => contents.read(input.bytes));
+  const held = await heldInputs(input, passphrase).catch((error: unknown) => void problems.push(toProblem(error)));
+  for (const { bytes } of held ?? []) await attempt(() => contents.read(bytes));
   const certificateKeyIds: string[] = [];
   const pace = pacer();
   for (const { x509 } of contents.certificates) {

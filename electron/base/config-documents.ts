@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isScalar, LineCounter, visit, type Document } from 'yaml';
-import type { Failure } from '../../base/failure';
-import { parseJsonObject } from '../../base/json';
-import { decodeText } from '../../base/text';
-import { yamlSteps } from '../../base/yaml-steps';
+import type { Failure } from './failure';
+import { parseJsonObject } from './json';
+import { decodeText } from './text';
+import { yamlSteps } from './yaml-steps';
 
 const PASTING_FAULTS: [RegExp, string][] = [
   [/^```/, 'a Markdown fence'],
@@ -21,7 +21,7 @@ function keepNumbersAsWritten(document: Document): void {
   });
 }
 
-/** The documents of a kubeconfig or a kuberc, in JSON or YAML. `invalid` puts the file's name before a complaint. */
+/** The documents of a kubeconfig, a kuberc or a manifest, in JSON or YAML. `invalid` puts the file's name before a complaint. */
 export async function* configDocuments(
   bytes: Buffer,
   invalid: (what: string) => Failure,
