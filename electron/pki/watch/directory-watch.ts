@@ -1,6 +1,7 @@
 import type { FSWatcher } from 'chokidar';
 import { lstat } from 'node:fs/promises';
 import path from 'node:path';
+import { isRecord } from '../../base/json';
 
 export interface DirectoryEvents {
   /** `written` is a change within the entry, and otherwise it came or went. With no name, it could be anything. */
@@ -13,6 +14,13 @@ async function identityOf(directory: string): Promise<string | undefined> {
   const info = await lstat(directory, { bigint: true }).catch(() => undefined);
   return info && `${info.dev}:${info.ino}`;
 }
+
+/** chokidar scans the directory once. An entry that it cannot look at, such as a broken link, does the watch no harm. */
+const concernsEntry = (error: unknown, directory: string): boolean =>
+  isRecord(error) &&
+  typeof error.path === 'string' &&
+  error.path !== directory &&
+  path.dirname(error.path) === directory;
 
 /** One chokidar watcher on one directory. Only its raw events are used: the others are throttled and drop changes. */
 export class DirectoryWatch {
@@ -56,14 +64,11 @@ export class DirectoryWatch {
       atomic: false,
       ignored: (candidate) => path.relative(this.directory, candidate) !== '',
     });
-    // chokidar would stat every entry, ignored or not, and has no option against it. A home folder can hold thousands.
-    // The method is internal, which is why package.json pins chokidar's exact version.
-    Object.assign(this.#watcher, { createScanStream: () => undefined });
     this.#watcher
       .on('raw', (event, name) =>
         this.events.onEntry(name && !path.isAbsolute(name) ? name : undefined, event === 'change'),
       )
-      .on('error', (error) => this.#fail(error))
+      .on('error', (error) => !concernsEntry(error, this.directory) && this.#fail(error))
       .on('ready', this.#settle)
       .add(this.directory);
   }

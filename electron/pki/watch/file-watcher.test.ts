@@ -68,7 +68,7 @@ test.each([
   );
 });
 
-test('a crowded, busy ancestor is not listed, and its other entries raise no hint', async () => {
+test('a crowded, busy ancestor is scanned once, and its other entries raise no hint', async () => {
   const { root, file } = await oneFile('certs/tls.crt');
   const crowd = (): void => {
     for (let index = 0; index < 2000; index++) fs.writeFileSync(path.join(root, `other-${index}`), '');
@@ -80,7 +80,7 @@ test('a crowded, busy ancestor is not listed, and its other entries raise no hin
     init(_, type) {
       if (type.startsWith('FSREQ')) requests++;
     },
-  }).enable();
+  });
   onTestFinished(() => void hook.disable());
   const fileWatcher = startFileWatcher();
   const [bystander, marker] = [vi.fn(), vi.fn()];
@@ -88,6 +88,7 @@ test('a crowded, busy ancestor is not listed, and its other entries raise no hin
     fileWatcher.watch([file], bystander).ready,
     fileWatcher.watch([path.join(root, 'marker')], marker).ready,
   ]);
+  hook.enable();
   crowd();
   fs.writeFileSync(path.join(root, 'marker'), '');
   await expect.poll(() => marker).toHaveBeenCalled();
@@ -154,6 +155,15 @@ test.runIf(MAY_LINK)('a loop of links is reported, and its repair is seen', asyn
   await reloader.first;
   expect(reloader.status).toMatchObject({ problem: { code: 'file-unreadable' } });
   renameOver(b, block(1));
+  await expectInUse(reloader, block(1));
+});
+
+test.runIf(MAY_LINK)('a broken link beside a file does not break its watch', async () => {
+  const { root, file } = await oneFile();
+  fs.symlinkSync('x'.repeat(300), path.join(root, 'too-long'));
+  const reloader = startReloader(startFileWatcher({ retryMs: { first: 3_600_000, cap: 3_600_000 } }), [file]);
+  await reloader.first;
+  renameOver(file, block(1));
   await expectInUse(reloader, block(1));
 });
 
