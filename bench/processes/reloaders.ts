@@ -1,4 +1,5 @@
-// Arguments: FILE... Each holds a certificate and its key. Sends "ready" once all are in use, and then each reload.
+// Arguments: PAIR... Each is one file, or two joined as in PATH. Sends "ready" once all are in use, and then each reload.
+import path from 'node:path';
 import { readPair } from '../../electron/pki/parse/read-material';
 import { FileWatcher } from '../../electron/pki/watch/file-watcher';
 import { Reloader } from '../../electron/pki/watch/reloader';
@@ -6,10 +7,10 @@ import { Reloader } from '../../electron/pki/watch/reloader';
 process.once('disconnect', () => process.exit());
 const fileWatcher = new FileWatcher();
 const reloaders = process.argv.slice(2).map(
-  (file) =>
+  (pair) =>
     new Reloader(fileWatcher, {
-      files: [file],
-      parse: ([input]) => (input ? readPair(input, undefined) : Promise.reject(new Error(`${file} was not read.`))),
+      files: pair.split(path.delimiter),
+      parse: ([cert, key]) => (cert ? readPair(cert, key) : Promise.reject(new Error(`${pair} was not read.`))),
     }),
 );
 await Promise.all(reloaders.map(({ first }) => first));

@@ -25,7 +25,7 @@ interface Directory {
 }
 
 /** Some file systems ignore case and Unicode form. Where they do not, a hint too many costs one read. */
-const fold = (name: string): string => name.normalize().toLowerCase();
+export const fold = (name: string): string => name.normalize().toLowerCase();
 
 /** The watched directories, each with one watcher however many paths pass through it. */
 export class Directories {

@@ -21,6 +21,8 @@ export interface Watch {
   readonly ready: Promise<void>;
   /** When a file was last written in place, by `performance.now()`. -Infinity if none was since it was replaced. */
   readonly writtenAt: number;
+  /** Whether files that existed at that time have since been replaced only whole, by one rename or swap of a link. */
+  isWholeSince(since: number): Promise<boolean>;
   close(): void;
 }
 
@@ -42,15 +44,19 @@ export class FileWatcher {
     this.#directories = new Directories(options.retryMs ?? { first: 250, cap: 10_000 });
   }
 
-  /** The paths need not exist. A hint comes only after any re-arming, so a read made on it misses nothing. */
-  watch(paths: string[], onHint: OnHint): Watch {
-    if (this.#closed) return { ready: Promise.resolve(), writtenAt: -Infinity, close: () => {} };
+  /**
+   * The paths need not exist. A hint comes only after any re-arming, so a read made on it misses nothing.
+   * `onRename` comes ahead of the hint, with no wait.
+   */
+  watch(paths: string[], onHint: OnHint, onRename?: OnHint): Watch {
+    if (this.#closed)
+      return { ready: Promise.resolve(), writtenAt: -Infinity, isWholeSince: async () => false, close: () => {} };
     const debounceMs = this.options.debounceMs ?? { quiet: 20, cap: 70 };
     const walk = (this.options.platform ?? thisPlatform).watchesAreShallow ? walkPath : walkNearEnd;
     const subscription = new Subscription(
       this.#directories,
       paths,
-      onHint,
+      { onHint, onRename },
       debounceMs,
       walk,
       this.options.armAfterMs ?? 0,
@@ -62,6 +68,7 @@ export class FileWatcher {
       get writtenAt() {
         return subscription.writtenAt;
       },
+      isWholeSince: (since) => subscription.isWholeSince(since),
       close: () => this.#remove(subscription),
     };
   }

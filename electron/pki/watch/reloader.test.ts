@@ -1,10 +1,12 @@
-import { appendFileSync, mkdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
+import { appendFileSync, mkdirSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test, vi } from 'vitest';
 import { Failure } from '../../base/failure';
 import { MAX_FILE_BYTES } from '../../base/read-file';
+import { thisPlatform } from '../../base/platform';
 import { tempDir, write } from '../../cluster/testing/fixture';
 import type { Input } from '../parse/material';
-import { renameOver } from '../testing/replacements';
+import { renameOver, REPLACEMENTS } from '../testing/replacements';
 import { block, expectInUse, parseBlocks, startFileWatcher, startReloader } from '../testing/watching';
 import type { ReloaderOptions } from './reloader';
 
@@ -17,10 +19,18 @@ async function start(content: string, options: Partial<ReloaderOptions<string>> 
   return { file, reloader, expectStatus };
 }
 
+async function parsePair([first, second]: Input[]) {
+  if (String(first?.bytes) !== String(second?.bytes)) throw new Failure('key-mismatch', 'The key does not fit.');
+  return String(first?.bytes);
+}
+
 test('it reads only once the watch is armed', async () => {
   const file = await write(await tempDir(), 'ca.crt', block('before'));
   const ready = new Promise((resolve) => setTimeout(resolve, 50)).then(() => writeFileSync(file, block('armed')));
-  const reloader = startReloader({ watch: () => ({ ready, writtenAt: -Infinity, close() {} }) }, [file]);
+  const reloader = startReloader(
+    { watch: () => ({ ready, writtenAt: -Infinity, isWholeSince: async () => false, close() {} }) },
+    [file],
+  );
   expect(reloader.status).toEqual({ phase: 'loading' });
   await reloader.first;
   expect(reloader.value).toBe(block('armed'));
@@ -68,12 +78,7 @@ test('one bad state after another does not put off the failure', async () => {
 test('a certificate that lands before its key never fails', async () => {
   const root = await tempDir();
   const [cert, key] = [await write(root, 'crt', block(0)), await write(root, 'key', block(0))];
-  const reloader = startReloader(startFileWatcher(), [cert, key], {
-    async parse([first, second]) {
-      if (String(first?.bytes) !== String(second?.bytes)) throw new Failure('key-mismatch', 'The key does not fit.');
-      return String(first?.bytes);
-    },
-  });
+  const reloader = startReloader(startFileWatcher(), [cert, key], { parse: parsePair });
   await reloader.first;
   renameOver(cert, block(1));
   await expect.poll(() => reloader.status).toMatchObject({ problem: { code: 'key-mismatch' } });
@@ -157,4 +162,92 @@ test('a smaller bundle that is renamed into place does not wait', async () => {
   await expectStatus('pending', 'write-under-way');
   renameOver(file, block('a'));
   await expectInUse(reloader, block('a'));
+});
+
+// Other systems report one rename as several events, or several as one.
+describe.runIf(thisPlatform.watchesAreShallow)('ahead of the debounce', () => {
+  /** Its debounce never ends. `reads` counts the early reads that have been judged. */
+  async function startEarly(files: string[], options: Partial<ReloaderOptions<string>> = {}) {
+    const fileWatcher = startFileWatcher({ debounceMs: { quiet: 3_600_000, cap: 3_600_000 } });
+    const judged: boolean[] = [];
+    const watch: typeof fileWatcher.watch = (...args) => {
+      const real = fileWatcher.watch(...args);
+      const isWholeSince = (since: number) => real.isWholeSince(since).then((is) => (judged.push(is), is));
+      return Object.assign(Object.create(real), { isWholeSince });
+    };
+    const reloader = startReloader({ watch }, files, options);
+    await reloader.first;
+    return { reloader, judged };
+  }
+
+  test.each([
+    'rename over',
+    'kubelet swap',
+    'kubelet swap, old folder kept',
+    'file link retargeted',
+    'second link of a chain retargeted',
+    'folder link retargeted',
+  ] as const)('%s comes into use', async (name) => {
+    const [root, way] = [await tempDir(), REPLACEMENTS[name]];
+    await way.put(root, block(0));
+    const { reloader } = await startEarly([path.join(root, way.file)]);
+    for (const round of [1, 2, 3]) {
+      await way.put(root, block(round));
+      await expectInUse(reloader, block(round));
+    }
+    expect(reloader.phases).toEqual(['loaded', 'loaded', 'loaded', 'loaded']);
+  });
+
+  test('the moment between the renames of two files is not reported', async () => {
+    const root = await tempDir();
+    const [cert, key] = [await write(root, 'crt', block(0)), await write(root, 'key', block(0))];
+    const parse = vi.fn(parsePair);
+    const { reloader } = await startEarly([cert, key], { parse });
+    renameOver(cert, block(1));
+    await expect.poll(() => parse).toHaveBeenCalledTimes(2);
+    renameOver(key, block(1));
+    await expectInUse(reloader, block(1));
+    expect(reloader.phases).toEqual(['loaded', 'loaded']);
+  });
+
+  // Each leaves the first block of a longer bundle, which is as long as the old one and parses.
+  test.each<[string, (file: string) => void]>([
+    ['the file is deleted', (file) => rmSync(file)],
+    ['the file is moved away', (file) => renameSync(file, `${file}.old`)],
+    ['the file is renamed over', (file) => renameOver(file, '')],
+    ['its folder is deleted', (file) => rmSync(path.dirname(file), { recursive: true })],
+    ['its folder is moved away', (file) => renameSync(path.dirname(file), `${path.dirname(file)}.old`)],
+  ])('a write that begins after %s is not used', async (_, prepare) => {
+    const file = await write(await tempDir(), 'certs/ca.crt', block('old'));
+    const { reloader, judged } = await startEarly([file]);
+    prepare(file);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, block('new'));
+    await expect.poll(() => judged).toEqual([false]);
+    expect([reloader.value, reloader.phases]).toEqual([block('old'), ['loaded']]);
+  });
+
+  test('a folder that returns after its absence was read is not used', async () => {
+    const file = await write(await tempDir(), 'certs/ca.crt', block('old'));
+    const { reloader, judged } = await startEarly([file]);
+    renameSync(path.dirname(file), `${path.dirname(file)}.old`);
+    await expect.poll(() => judged).not.toEqual([]);
+    await reloader.reload();
+    mkdirSync(path.dirname(file));
+    writeFileSync(file, block('new'));
+    await expect.poll(() => judged.at(-1)).toBe(false);
+    expect(reloader.value).toBe(block('old'));
+  });
+
+  test('renames that come faster than reads cost one read', async () => {
+    const root = await tempDir();
+    const [file, marker] = [await write(root, 'ca.crt', block(0)), await write(root, 'marker', block(0))];
+    const [{ judged }, other] = [await startEarly([file]), await startEarly([marker])];
+    for (let round = 1; round <= 20; round++) {
+      for (const each of ['a', 'b', 'c']) renameOver(file, block(each + round));
+      renameOver(marker, block(round));
+      await expectInUse(other.reloader, block(round));
+    }
+    expect(judged).toEqual([false]);
+  });
 });

@@ -16,8 +16,8 @@ export interface ReloaderOptions<T> {
   retryMs?: { first: number; cap: number };
 }
 
-/** Each parses in more cases than the one before: new bytes, also rejected bytes, and any bytes. */
-const REASONS = ['hint', 'retry', 'demand'] as const;
+/** Each parses in more cases than the one before: new bytes that came whole, any new bytes, rejected ones, and any. */
+const REASONS = ['rename', 'hint', 'retry', 'demand'] as const;
 type Reason = (typeof REASONS)[number];
 
 interface Request {
@@ -40,6 +40,10 @@ export class Reloader<T> {
   readonly #pendingMs: number;
   readonly #backoff: Backoff;
   #good: Snapshot | undefined;
+  /** When the last read began that found the good state. */
+  #goodAt = -Infinity;
+  /** A write or a burst is under way, so the next read waits for the debounce. */
+  #awaitsHint = false;
   #bad: Snapshot | undefined;
   #pendingUntil = 0;
   #retry: NodeJS.Timeout | undefined;
@@ -54,7 +58,11 @@ export class Reloader<T> {
   ) {
     this.#pendingMs = options.pendingMs ?? 2000;
     this.#backoff = new Backoff(options.retryMs?.first ?? 500, options.retryMs?.cap ?? 60_000);
-    this.#watch = fileWatcher.watch(options.files, (noticedAt) => void this.#request('hint', noticedAt));
+    this.#watch = fileWatcher.watch(
+      options.files,
+      (noticedAt) => void this.#request('hint', noticedAt),
+      (noticedAt) => void this.#request('rename', noticedAt),
+    );
     this.#queue = this.#watch.ready;
     this.first = this.#request('hint');
   }
@@ -90,22 +98,32 @@ export class Reloader<T> {
   }
 
   async #check({ reason, noticedAt }: Request): Promise<void> {
-    if (this.#closed) return;
+    const isEarly = reason === 'rename';
+    if (this.#closed || (isEarly && (this.#awaitsHint || !this.#good))) return;
+    const readAt = performance.now();
     const snapshot = await takeSnapshot(this.options.files);
-    if (this.#closed) return;
-    if (reason !== 'demand' && sameSnapshot(snapshot, this.#good)) return this.#bad && this.#settle();
-    if (reason === 'hint' && sameSnapshot(snapshot, this.#bad)) return;
-    if (snapshot.problem) return this.#reject(snapshot, snapshot.problem);
+    // Asked after the read, so that every change which the read saw has been heard of.
+    this.#awaitsHint = isEarly && !(await this.#watch.isWholeSince(this.#goodAt));
+    if (this.#closed || this.#awaitsHint) return;
+    if (reason !== 'demand' && sameSnapshot(snapshot, this.#good)) {
+      this.#goodAt = readAt;
+      return this.#bad && this.#settle();
+    }
+    if ((isEarly || reason === 'hint') && sameSnapshot(snapshot, this.#bad)) return;
+    // An early read may fall between the renames of two files. If the fault lasts, the hint that follows finds it.
+    const reject = (problem: Problem): void => (isEarly ? undefined : this.#reject(snapshot, problem));
+    if (snapshot.problem) return reject(snapshot.problem);
 
     let value: T;
     try {
       value = await this.options.parse(snapshot.inputs);
     } catch (error) {
-      return this.#reject(snapshot, toProblem(error));
+      return reject(toProblem(error));
     }
     if (this.#closed || (reason !== 'demand' && this.#holdBack(snapshot))) return;
     this.value = value;
     this.#good = snapshot;
+    this.#goodAt = readAt;
     this.lastReload = { at: Date.now(), tookMs: Math.round(performance.now() - noticedAt) };
     this.#settle();
   }

@@ -1,8 +1,16 @@
-import type { Directories, DirectoryHandle } from './directories';
-import type { walkPath } from './walk-path';
+import path from 'node:path';
+import { fold, type Directories, type DirectoryHandle } from './directories';
+import { EventLog } from './event-log';
+import { walkPath, type Visitor } from './walk-path';
 
 /** `noticedAt` is when the first event behind the hint came, by `performance.now()`. */
 export type OnHint = (noticedAt: number) => void;
+
+export interface Listeners {
+  onHint: OnHint;
+  /** Hears at once of an entry that came or went. The hint for it still follows. */
+  onRename?: OnHint;
+}
 
 /** One caller's paths: it watches the directories on the way to them, and turns bursts of events into hints. */
 export class Subscription {
@@ -13,13 +21,13 @@ export class Subscription {
   #refreshing = false;
   /** When the first of the events came that must wait for the refresh under way. */
   #waitingSince: number | undefined;
-  readonly #writes = new Map<string, number>();
+  readonly #events = new EventLog();
   #closed = false;
 
   constructor(
     private readonly directories: Directories,
     private readonly paths: string[],
-    private readonly onHint: OnHint,
+    private readonly listeners: Listeners,
     private readonly debounceMs: { quiet: number; cap: number },
     private readonly walk: typeof walkPath,
     armAfterMs: number,
@@ -29,7 +37,14 @@ export class Subscription {
   }
 
   get writtenAt(): number {
-    return Math.max(...this.#writes.values());
+    return this.#events.writtenAt;
+  }
+
+  async isWholeSince(since: number): Promise<boolean> {
+    if (this.#events.unfinishedSince(since).length === 0) return true;
+    // What happens to entries that the paths have left does not count, as when the kubelet deletes its old folder.
+    const onTheWay = await this.#walkPaths(walkPath);
+    return !this.#events.unfinishedSince(since).some((entry) => onTheWay.has(entry));
   }
 
   /** Follows the paths anew, and then hints. */
@@ -45,7 +60,7 @@ export class Subscription {
     this.#waitingSince = undefined;
     if (this.#closed) return;
     if (waitingSince !== undefined) void this.refresh(waitingSince);
-    this.onHint(noticedAt);
+    this.listeners.onHint(noticedAt);
   }
 
   close(): void {
@@ -63,16 +78,29 @@ export class Subscription {
       this.#handles.push(handle);
       await handle.settled;
     };
-    const isKnownDirectory = (entry: string): boolean => this.directories.isWatched(entry);
-    // Only a relative path in a deleted working directory fails here, and reading it will say so.
-    await Promise.allSettled(this.paths.map((file) => this.walk(file, { visit, isKnownDirectory })));
+    this.#events.keepOnly(await this.#walkPaths(this.walk, visit));
     for (const handle of this.#handles.splice(0, old)) handle.release();
+  }
+
+  /** Resolves to the entries that it visited, folded. */
+  async #walkPaths(walk: typeof walkPath, onVisit?: Visitor['visit']): Promise<Set<string>> {
+    const entries = new Set<string>();
+    const visitor: Visitor = {
+      async visit(directory, name) {
+        entries.add(fold(path.join(directory, name)));
+        await onVisit?.(directory, name);
+      },
+      isKnownDirectory: (entry) => this.directories.isWatched(entry),
+    };
+    // Only a relative path in a deleted working directory fails here, and reading it will say so.
+    await Promise.allSettled(this.paths.map((file) => walk(file, visitor)));
+    return entries;
   }
 
   readonly #onEvent = (entry: string, written: boolean): void => {
     const now = performance.now();
-    if (written) this.#writes.set(entry, now);
-    else this.#writes.delete(entry);
+    this.#events.add(entry, written, now);
+    if (!written) this.listeners.onRename?.(now);
     const since = this.#burst?.since ?? now;
     const delay = Math.min(this.debounceMs.quiet, since + this.debounceMs.cap - now);
     // Past the cap the timer is due, and putting it off again could starve it.
