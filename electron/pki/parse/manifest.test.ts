@@ -61,6 +61,12 @@ test('a Secret with an empty ca.crt offers its own chain to trust', async () => 
   expect(names(await readBundle(file(secretOf('web', { ...values, 'ca.crt': '' }))))).toEqual(['web']);
 });
 
+test('a pair with the CA flag, as openssl gives by default, is not trusted beside a ca.crt', async () => {
+  const own = await createAuthority('own');
+  const input = file(secretOf('web', { ...values, 'tls.crt': own.cert, 'tls.key': own.key }));
+  expect([await readBundle(input), await readChain(input)].map(names)).toEqual([['CA'], ['own']]);
+});
+
 test('a value that was encoded twice gets a warning', async () => {
   const { warnings } = await readChain(file(secretOf('web', { 'tls.crt': btoa(web.cert) })));
   expect(warnings).toEqual([expect.stringContaining('would refuse tls.crt of Secret shop/web: it is base64')]);

@@ -140,10 +140,11 @@ function preferring(files: EmbeddedFile[], test: (file: EmbeddedFile) => boolean
   return files.some(test) ? files.filter(test) : files;
 }
 
-/** What a manifest offers to trust. A server's or a client's own pair is no part of that, unless there is nothing else. */
+/** What a manifest offers to trust. A pair would vouch for itself, so it counts only if there is nothing else. */
 export function bundleFiles({ files }: Manifest): EmbeddedFile[] {
   const unlocked = preferring(files, (file) => !isLocked(file));
-  return preferring(unlocked, (file) => !file.hasKey || (file.certificates[0]?.isCa ?? false));
+  const keyless = preferring(unlocked, (file) => !file.hasKey);
+  return preferring(keyless, (file) => !file.hasKey || !holdsLeaf(file));
 }
 
 /** The chain that a server or a client would send. A keystore that repeats it is no second one. */

@@ -34,7 +34,7 @@ function whatItHolds({ bytes }: Input, { keys, isKeystore }: Contents): string {
     return 'a signing request but no certificate. Name the certificate that was issued for it';
   }
   if (bytes.includes(': LS0tLS1CRUdJTi') || bytes.includes('"LS0tLS1CRUdJTi')) {
-    return "base64 values among other text. Give the whole Secret, or only the certificate's value";
+    return "base64 values, but no object of kind Secret, ConfigMap or Config. Give the whole Secret, or only the certificate's value";
   }
   return 'no certificate. Name a PEM, DER, PKCS#7, PKCS#12 or JKS file, a Secret, a ConfigMap or a kubeconfig';
 }
