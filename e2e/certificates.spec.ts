@@ -20,7 +20,7 @@ test('a rotation goes from loaded to failed, with the old certificate still serv
   const forwardsTab = app.page.getByRole('navigation').getByRole('button', { name: /^Forwards/ });
   await certs.tab.click();
   await app.button('Serve over HTTPS').click();
-  await expect(certs.state).toHaveText('Loaded');
+  await expect(certs.state).toHaveText('Valid');
   await expect(certs.section('Server')).toContainText('Serving the current certificate');
   const file = await certs
     .section('Files')
@@ -39,7 +39,7 @@ test('a rotation goes from loaded to failed, with the old certificate still serv
   expect(await onDisk()).not.toBe(first);
   expect(await servedAt(port)).toBe(first);
   await expect(certs.section('In use and on disk differ')).toContainText(first + (await onDisk()));
-  await expect(certs.section('Server')).toContainText('Still serving the old one');
+  await expect(certs.section('Server')).toContainText('Serving the last good certificate');
   await expect(certs.rows.first()).toContainText('Failed');
   await expect(certs.tab).toHaveText('Certificates1 to look at');
   await expect.poll(notifications.titles).toEqual(['web.demo.localhost did not reload']);
@@ -51,7 +51,7 @@ test('a rotation goes from loaded to failed, with the old certificate still serv
   await expect(certs.state).toHaveText('Failed');
 
   await app.button('Rotate').click();
-  await expect(certs.state).toHaveText('Loaded');
+  await expect(certs.state).toHaveText('Valid');
   expect(await onDisk()).not.toBe(first);
   expect(await servedAt(port)).toBe(await onDisk());
   await expect(certs.section('Server')).toContainText('Serving the current certificate');
@@ -92,6 +92,7 @@ test('a server that lags is told from one that reloaded, and a restart keeps the
   server.close();
   await app.button('Check now').click();
   await expect(certs.section('Server')).toContainText('Could not check');
+  await expect(certs.row('shop.test')).toContainText('Unreachable');
 
   await app.button('Stop watching').click();
   await expect(app.page.getByText('No certificates yet')).toBeVisible();
@@ -117,7 +118,7 @@ test('a dropped, encrypted pair asks for its passphrase, and no secret is shown 
   await expect(certs.state).toHaveText('Locked');
   await app.page.getByLabel('Passphrase').fill(passphrase);
   await app.button('Unlock').click();
-  await expect(certs.state).toHaveText('Loaded');
+  await expect(certs.state).toHaveText('Trust not checked');
 
   const snapshot = await certs.snapshot();
   await app.electron.close();

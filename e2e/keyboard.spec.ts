@@ -257,7 +257,7 @@ test('a pair is added, unlocked, given a server and removed', async ({ launch, h
   await expect(page.getByRole('searchbox')).toBeFocused();
   await tabTo(page.getByLabel('Passphrase'));
   await keyboard.type('sesame\n');
-  await expect(certs.state).toHaveText('Loaded');
+  await expect(certs.state).toHaveText('Trust not checked');
   await expect(certs.detail.locator('summary')).toBeFocused();
 
   await activate(app.button('Attach a server…'));

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { decidingCertificate, leafOf, lifetimeOf, worstIssueOf } from './cert-lifetime';
+import { decidingCertificate, leafOf, lifetimeOf } from './cert-lifetime';
 import type { CertEntry, CertificateInfo } from './certs';
+import { deservesBadge, worstFirst, worstIssueOf } from './entry-urgency';
 
 const NOW = Date.UTC(2030, 0, 1);
 const HOUR = 3_600_000;
@@ -13,7 +14,7 @@ const lasting = (total: number, left: number) =>
   }) as CertificateInfo;
 
 const entry = (kind: CertEntry['kind'], inUse: CertificateInfo[], rest?: object) =>
-  ({ kind, inUse, status: { phase: 'loaded' }, ...rest }) as CertEntry;
+  ({ kind, inUse, files: [], usedBy: [], status: { phase: 'loaded' }, ...rest }) as CertEntry;
 
 test.each([
   ['one hour, half gone', HOUR, HOUR / 2, 'ok'],
@@ -98,10 +99,37 @@ test("the time left is the first link's to end", () => {
   expect(decidingCertificate(entry('bundle', []), NOW)).toBeUndefined();
 });
 
-test('only a server that answered can be stale, and a failed reload goes first', () => {
-  expect(worstIssueOf(entry('pair', [], { serving: { phase: 'unreachable' } }), NOW)).toBeUndefined();
-  expect(worstIssueOf(entry('pair', [], { serving: { phase: 'old' } }), NOW)).toBe('stale');
-  expect(worstIssueOf(entry('pair', [], { serving: { phase: 'old' }, status: { phase: 'failed' } }), NOW)).toBe(
-    'failed',
-  );
+test('a server that is down is an issue without a badge, and a forward that is stopped is none', () => {
+  const issueOf = (code: string) =>
+    worstIssueOf(entry('pair', [], { serving: { phase: 'unreachable', problem: { code } } }), NOW);
+  expect([issueOf('unreachable'), issueOf('forward-not-running')]).toEqual(['unreachable', undefined]);
+  expect(deservesBadge('unreachable')).toBe(false);
+});
+
+test("a chain's time left goes by the way that a client takes, which may leave the file", () => {
+  const [leaf, ended] = [named('web<Root'), named('Root<Cross!')];
+  const ending = { ...named('Root'), ...lasting(3650 * DAY, HOUR) };
+  const pair = entry('pair', [leaf, ended], { verdict: { outcome: 'accepted', chain: [leaf, ending] } });
+  expect([decidingCertificate(pair, NOW), worstIssueOf(pair, NOW)]).toEqual([ending, 'near']);
+});
+
+test('the most urgent comes first, and among equals the first to end, whatever their paths', () => {
+  const left = (days: number) => [{ ...named('web<Root'), ...lasting(100 * DAY, days * DAY) }];
+  const entries = [
+    entry('pair', left(90), {
+      status: { phase: 'failed', problem: { code: 'key-mismatch' } },
+      serving: { phase: 'old' },
+    }),
+    entry('pair', left(90), { verdict: { outcome: 'refused', chain: left(90) } }),
+    entry('pair', left(-1)),
+    entry('pair', left(90), { serving: { phase: 'current', verdict: { outcome: 'refused' } } }),
+    entry('pair', left(90), { serving: { phase: 'old' } }),
+    entry('pair', left(2)),
+    entry('pair', left(8)),
+    entry('pair', left(90), { serving: { phase: 'unreachable', problem: { code: 'unreachable' } } }),
+    entry('pair', left(20), { verdict: { outcome: 'not-checked', chain: left(20) } }),
+    entry('pair', left(80)),
+    entry('token', []),
+  ].map((each, index) => ({ ...each, files: [`/${99 - index}`] }));
+  expect(worstFirst(entries.toReversed(), NOW)).toEqual(entries);
 });

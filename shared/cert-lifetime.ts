@@ -8,8 +8,6 @@ export interface Lifetime {
   level: 'ok' | 'near' | 'expired' | 'not-yet-valid';
 }
 
-export type CertIssue = 'failed' | 'expired' | 'near' | 'stale';
-
 /** cert-manager renews with a third left, and the kubelet with a tenth at the latest. Past that, renewal is overdue. */
 const NEAR_SHARE = 0.1;
 /** A tenth of a ten-year CA would be a year of warnings. */
@@ -52,43 +50,39 @@ const namesHost = ({ name, sans }: CertificateInfo): boolean =>
 /** It is there to sign, even with its key beside it. `openssl req -x509` gives a server's own certificate the CA flag too. */
 export const isAuthority = (info: CertificateInfo): boolean => info.isCa && !namesHost(info);
 
-type Held = Pick<CertEntry, 'kind' | 'inUse'>;
+type Held = Pick<CertEntry, 'kind' | 'inUse' | 'onDisk' | 'verdict'>;
+
+/** What is in use, or else what shows of files that have never loaded, such as locked ones. */
+export const certificatesOf = ({ inUse, onDisk = [] }: Held): CertificateInfo[] => (inUse.length > 0 ? inUse : onDisk);
 
 /** Whose certificate an entry is: a pair's, or that of a file with one leaf and only its issuers, as `fullchain.pem`. */
-export function leafOf({ kind, inUse }: Held): CertificateInfo | undefined {
-  if (kind === 'pair') return inUse[0] && !isAuthority(inUse[0]) ? inUse[0] : undefined;
-  const leaf = inUse.find(isLeaf);
+export function leafOf(entry: Held): CertificateInfo | undefined {
+  const all = certificatesOf(entry);
+  if (entry.kind === 'pair') return all[0] && !isAuthority(all[0]) ? all[0] : undefined;
+  const leaf = all.find(isLeaf);
   if (!leaf) return undefined;
-  const issuers = new Set(inUse.filter(({ subject, issuer }) => subject !== issuer).map(({ issuer }) => issuer));
+  const issuers = new Set(all.filter(({ subject, issuer }) => subject !== issuer).map(({ issuer }) => issuer));
   const belongs = (info: CertificateInfo): boolean =>
     isLeaf(info) ? info.fingerprint256 === leaf.fingerprint256 : issuers.has(info.subject);
-  return inUse.every(belongs) ? leaf : undefined;
+  return all.every(belongs) ? leaf : undefined;
 }
 
 /** Whether an entry says whom to trust, rather than what to serve. */
 export const isTrustBundle = (entry: Held): boolean =>
-  entry.kind === 'pair' ? entry.inUse.length > 0 && !leafOf(entry) : entry.kind === 'bundle' && !leafOf(entry);
+  (entry.kind === 'bundle' || (entry.kind === 'pair' && certificatesOf(entry).length > 0)) && !leafOf(entry);
 
 /**
- * The certificate whose lifetime is the entry's. A chain is as good as its worst link, with or without its key.
+ * The certificate whose lifetime is the entry's. A chain is as good as its worst link, on the way that a client takes.
  * Authorities alone are as good as their best chain, since a bundle keeps an old root beside its successor.
  */
-export function decidingCertificate({ kind, inUse }: Held, now: number): CertificateInfo | undefined {
-  const worstFirst = inUse
+export function decidingCertificate(entry: Held, now: number): CertificateInfo | undefined {
+  const all = entry.verdict?.chain ?? certificatesOf(entry);
+  const worstFirst = all
     .map((info) => ({ info, urgency: URGENCY[lifetimeOf(info, now).level], end: Date.parse(info.notAfter) }))
     .toSorted((a, b) => b.urgency - a.urgency || a.end - b.end)
     .map(({ info }) => info);
-  if (kind === 'pair' && leafOf({ kind, inUse })) return worstFirst[0];
+  if (entry.verdict || (entry.kind === 'pair' && leafOf(entry))) return worstFirst[0];
   const ranks = new Map(worstFirst.map((info, rank) => [info, rank]));
   const worstLinks = chainsOf(worstFirst).map((chain) => Math.min(...[...chain].map((info) => ranks.get(info) ?? 0)));
-  return worstFirst[inUse.some(isLeaf) ? Math.min(...worstLinks) : Math.max(...worstLinks)];
-}
-
-/** An entry's most severe issue. `stale`: its server is known not to serve what is on disk. */
-export function worstIssueOf(entry: CertEntry, now: number): CertIssue | undefined {
-  if (entry.status.phase === 'failed') return 'failed';
-  const deciding = decidingCertificate(entry, now);
-  const level = deciding && lifetimeOf(deciding, now).level;
-  if (level === 'expired' || level === 'near') return level;
-  return entry.serving?.phase === 'old' || entry.serving?.phase === 'other' ? 'stale' : undefined;
+  return worstFirst[all.some(isLeaf) ? Math.min(...worstLinks) : Math.max(...worstLinks)];
 }

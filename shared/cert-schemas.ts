@@ -24,4 +24,6 @@ export const certEndpoint: z.ZodType<CertEndpoint, CertEndpoint> = z.discriminat
 export const savedCertificate: z.ZodType<SavedCertificate> = z.object({
   source: certSource,
   endpoint: certEndpoint.optional(),
+  // Not the user's work, so a bad value is dropped and does not make the file damaged.
+  remembered: z.object({ fileSha256: z.string(), pem: z.string() }).optional().catch(undefined),
 });

@@ -1,28 +1,9 @@
+import type { CertificateInfo } from './certificate-info';
+import type { ChainVerdict } from './chain-verdict';
 import type { Target } from './forward';
 import type { Problem } from './problem';
 
-/** The public facts of one certificate. */
-export interface CertificateInfo {
-  /** As `CN=web, O=Shop`. */
-  subject: string;
-  issuer: string;
-  /** A short name to show: the common name, or else the first SAN. */
-  name: string;
-  sans: string[];
-  /** ISO 8601, in UTC. */
-  notBefore: string;
-  notAfter: string;
-  serialNumber: string;
-  /** Such as `RSA 2048`, `EC P-256` or `Ed25519`. */
-  keyType: string;
-  /** Of the key's DER, in lower-case hex. It stays the same when a certificate is renewed with its key. */
-  publicKeySha256: string;
-  /** Its extended key usages, such as `server auth`. With none, it may be used for anything. */
-  usages: string[];
-  isCa: boolean;
-  /** Upper-case hex with colons. */
-  fingerprint256: string;
-}
+export type { CertificateInfo };
 
 /** Files to watch, by absolute path. A pair without `key` has its key in the certificate's file. */
 export type CertSource = { kind: 'pair'; cert: string; key?: string } | { kind: 'bundle'; file: string };
@@ -50,14 +31,23 @@ export type CertEndpoint = (
   | { kind: 'forward'; context: string; namespace: string; target: Target; remote: number | string }
 ) & { serverName?: string };
 
+/** How what a server presents compares with an entry's files. Where only the `chain` differs, the leaf is the one on disk. */
+export type ServedMatch =
+  | { phase: 'current' }
+  /** The files are unusable, and it presents what they held when they last loaded. */
+  | { phase: 'last-good' }
+  /** It presents what these files held before `changedAt`. */
+  | { phase: 'old'; differs: 'leaf' | 'chain'; changedAt: number }
+  | { phase: 'other'; differs: 'leaf' | 'chain' }
+  /** The files show no certificate. */
+  | { phase: 'not-compared' }
+  /** The files are a trust bundle, so the verdict against them is all there is to say. */
+  | { phase: 'verified' };
+
 export type Serving =
   | { phase: 'checking' }
-  /** For a bundle: the served chain is trusted by it. */
-  | { phase: 'current'; served: CertificateInfo; checkedAt: number }
-  /** It presents a certificate that these files held before `changedAt`. */
-  | { phase: 'old'; served: CertificateInfo; checkedAt: number; changedAt: number }
-  /** It presents one that these files are not known to have held, or that the bundle does not trust. */
-  | { phase: 'other'; served: CertificateInfo; checkedAt: number }
+  /** `name` is the host name that the verdict was asked for, where one is known. */
+  | (ServedMatch & { served: CertificateInfo; verdict: ChainVerdict; name?: string; checkedAt: number })
   | { phase: 'unreachable'; problem: Problem; checkedAt: number };
 
 /** One row of the Certificates screen. */
@@ -76,6 +66,8 @@ export interface CertEntry {
   inUse: CertificateInfo[];
   /** What the files hold now, only where that differs from `inUse`. */
   onDisk?: CertificateInfo[];
+  /** On the chain in use, or that of a locked file. Absent without a leaf, and until it has been judged. */
+  verdict?: ChainVerdict;
   /** Such as that Kubernetes itself would refuse this form. */
   warnings: string[];
   /** The latest events, oldest first. */
@@ -84,10 +76,17 @@ export interface CertEntry {
   serving?: Serving;
 }
 
+/** The certificates that a passphrase once showed in a file. They count while the file has these bytes. */
+export interface RememberedCertificates {
+  fileSha256: string;
+  pem: string;
+}
+
 /** What the settings keep of an entry that the user added. */
 export interface SavedCertificate {
   source: CertSource;
   endpoint?: CertEndpoint;
+  remembered?: RememberedCertificates;
 }
 
 /** The outcome of adding files or folders. */

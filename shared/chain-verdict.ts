@@ -1,4 +1,4 @@
-import type { CertificateInfo } from './certs';
+import type { CertificateInfo } from './certificate-info';
 import type { Problem } from './problem';
 
 /** What a leaf is presented as. */

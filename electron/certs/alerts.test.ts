@@ -30,6 +30,7 @@ function entryOf(name: string, minutesLeft: number): CertEntry {
     usedBy: [],
     status: { phase: 'loaded' },
     inUse: [info],
+    verdict: { outcome: 'accepted', chain: [info], warnings: [] },
     warnings: [],
     history: [{ at: Date.now(), outcome: 'loaded', summary: '' }],
   };
@@ -76,7 +77,24 @@ test('time passing alerts once for each certificate', () => {
 
 test('many expired contexts at the start make one alert, and files that never loaded make none', () => {
   const expired = Array.from({ length: 40 }, (_, index) => entryOf(`old-${index}`, -5));
-  const { alerts } = watch(...expired, { ...entryOf('gone', 30), inUse: [], history: [], status: failed('Missing.') });
+  const { alerts } = watch(...expired, {
+    ...entryOf('gone', 30),
+    inUse: [],
+    verdict: undefined,
+    history: [],
+    status: failed('Missing.'),
+  });
   vi.advanceTimersByTime(10 * MINUTE);
   expect(alerts).toMatchObject([{ title: '40 certificates need attention', body: expect.stringMatching(/37 more$/) }]);
+});
+
+test('a refused chain alerts once with its cause, and one that was not checked never does', () => {
+  const [web, api] = [entryOf('web', 50), entryOf('api', 50)];
+  const judged = { chain: web.inUse, warnings: [] };
+  const problem = { code: 'wrong-ca-key', message: 'Another key.' } as const;
+  const refused: CertEntry = { ...web, verdict: { ...judged, outcome: 'refused', problem, culprit: 1 } };
+  const { alerts, show } = watch();
+  show(refused, { ...api, verdict: { ...judged, outcome: 'not-checked', problem } });
+  show({ ...refused });
+  expect(alerts).toEqual([{ id: 'web', title: 'Clients would refuse web', body: 'Another key.' }]);
 });

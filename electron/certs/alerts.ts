@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { decidingCertificate, leafOf, lifetimeOf } from '../../shared/cert-lifetime';
+import { certificatesOf, decidingCertificate, leafOf, lifetimeOf } from '../../shared/cert-lifetime';
 import type { CertEntry } from '../../shared/certs';
 import type { Unsubscribe } from '../base/emitter';
 import type { Certificates } from './certificates';
-import { minuteOf } from './entries/summary';
+import { keyedName, minuteOf } from './entries/summary';
 
 export interface Alert {
   /** The entry to show. Of several, the first. */
@@ -20,14 +20,28 @@ const MOST_NAMED = 3;
 
 const nameOf = (entry: CertEntry): string => leafOf(entry)?.name ?? path.basename(entry.files[0] ?? '');
 
-/** With a fingerprint, since one certificate may be in many entries, and comes near expiry only once. */
-function expiryOf(entry: CertEntry, now: number): { fingerprint: string; alert: Alert } | undefined {
+/** With a key, since one certificate may be in many entries, and is news only once. */
+interface Finding {
+  key: string;
+  alert: Alert;
+}
+
+function expiryOf(entry: CertEntry, now: number): Finding | undefined {
   const info = decidingCertificate(entry, now);
   const level = info && lifetimeOf(info, now).level;
   if (!info || (level !== 'near' && level !== 'expired')) return undefined;
-  const title = `${info.name} ${level === 'near' ? 'expires soon' : 'has expired'}`;
-  const body = `Valid until ${minuteOf(info.notAfter)}. Renew it in ${entry.files[0]}.`;
-  return { fingerprint: info.fingerprint256, alert: { id: entry.id, title, body } };
+  const title = `${keyedName(info)} ${level === 'near' ? 'expires soon' : 'has expired'}`;
+  const isOwn = certificatesOf(entry).some(({ fingerprint256 }) => fingerprint256 === info.fingerprint256);
+  const body = `Valid until ${minuteOf(info.notAfter)}. Renew it in ${isOwn ? entry.files[0] : entry.verdict?.bundle}.`;
+  return { key: info.fingerprint256, alert: { id: entry.id, title, body } };
+}
+
+/** An end has its own alert, and a certificate that is not yet valid is usually seconds from it. */
+function refusalOf(entry: CertEntry): Finding | undefined {
+  const { id, verdict } = entry;
+  if (verdict?.outcome !== 'refused' || ['expired', 'not-yet-valid'].includes(verdict.problem.code)) return undefined;
+  const alert = { id, title: `Clients would refuse ${nameOf(entry)}`, body: verdict.problem.message };
+  return { key: `${leafOf(entry)?.fingerprint256} ${verdict.problem.code}`, alert };
 }
 
 function combine<Kind extends Alert>(first: Kind, all: Kind[]): Kind {
@@ -60,14 +74,14 @@ export function gatherAlerts<Kind extends Alert>(
   };
 }
 
-/** Alerts once when a reload fails, until the files have loaded again, and once for each certificate near expiry. */
+/** Alerts once when a reload fails, until the files have loaded again, and once for each certificate that is refused or near expiry. */
 export function watchAlerts(
   certificates: Pick<Certificates, 'entries' | 'onChange'>,
   notify: (alert: Alert) => void,
 ): Unsubscribe {
   /** The last good load before each alerted failure. Another load allows a new alert, however briefly it lasted. */
   const alerted = new WeakSet<object>();
-  const expiring = new Set<string>();
+  const told = new Set<string>();
 
   function find(): Alert[] {
     const alerts: Alert[] = [];
@@ -79,10 +93,12 @@ export function watchAlerts(
         alerted.add(lastLoad);
         alerts.unshift({ id, title: `${nameOf(entry)} did not reload`, body: status.problem.message });
       }
-      const expiry = expiryOf(entry, Date.now());
-      if (expiry && !expiring.has(expiry.fingerprint)) {
-        expiring.add(expiry.fingerprint);
-        alerts.push(expiry.alert);
+      // The verdict says which certificates a client would use, and so whose end counts.
+      if (entry.inUse.length > 0 && leafOf(entry) && !entry.verdict) continue;
+      for (const finding of [refusalOf(entry), expiryOf(entry, Date.now())]) {
+        if (!finding || told.has(finding.key)) continue;
+        told.add(finding.key);
+        alerts.push(finding.alert);
       }
     }
     return alerts;

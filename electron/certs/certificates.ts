@@ -1,10 +1,13 @@
-import type { CertEntry } from '../../shared/certs';
+import type { X509Certificate } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { CertEntry, RememberedCertificates } from '../../shared/certs';
 import { Emitter, type Unsubscribe } from '../base/emitter';
 import { Failure } from '../base/failure';
-import { Entry, type Notes } from './entries/entry';
+import { Entry, type Notes, type Role, type User } from './entries/entry';
 import { bundleSource, filePart, pairSource, type Content, type Part, type Source } from '../pki/source';
 import type { Handle, CertificateProvider } from '../pki/provider';
 import type { Bundle, Pair } from '../pki/parse/material';
+import type { Chain } from '../pki/verify/verify-chain';
 import type { FileWatcher } from '../pki/watch/file-watcher';
 
 /** A handle, with what the engines in this folder need besides. */
@@ -12,6 +15,12 @@ export interface EntryHandle<T> extends Handle<T> {
   readonly entry: CertEntry;
   /** Resolves once the files have been tried, whatever came of it. */
   readonly tried: Promise<void>;
+  /** The certificates in use, or else those that are known of a locked file. */
+  readonly x509: X509Certificate[] | undefined;
+  /** The same certificates, where they are one leaf's chain. */
+  readonly chain: Chain | undefined;
+  remembered: RememberedCertificates | undefined;
+  setRole(role: Role): void;
   setParts(parts: Part[]): void;
   setNotes(notes: Notes): void;
 }
@@ -27,6 +36,11 @@ export class Certificates implements CertificateProvider {
 
   constructor(private readonly fileWatcher: FileWatcher) {}
 
+  /** By id. */
+  get watched(): ReadonlyMap<string, Entry<Content>> {
+    return this.#entries;
+  }
+
   entries(): CertEntry[] {
     // As with kubectl, a kuberc, or a kubeconfig on the search path, need not exist.
     const isAbsent = ({ kind, status, history }: CertEntry): boolean =>
@@ -38,7 +52,9 @@ export class Certificates implements CertificateProvider {
   }
 
   usePair(cert: string, key: string | undefined, usedBy: string): EntryHandle<Pair> {
-    return this.use(pairSource(filePart(cert), key === undefined ? undefined : filePart(key)), usedBy);
+    const handle = this.use(pairSource(filePart(cert), key === undefined ? undefined : filePart(key)), usedBy);
+    handle.setRole({ purpose: 'server' });
+    return handle;
   }
 
   useBundle(file: string, usedBy: string): EntryHandle<Bundle> {
@@ -47,7 +63,7 @@ export class Certificates implements CertificateProvider {
 
   use<T extends Content>(source: Source<T>, usedBy?: string): EntryHandle<T> {
     const entry = this.#entryFor(source);
-    const user = { name: usedBy };
+    const user: User = { name: usedBy };
     const subscriptions: Unsubscribe[] = [];
     entry.allowPartial(source.parsePartial);
     entry.users.add(user);
@@ -65,6 +81,23 @@ export class Certificates implements CertificateProvider {
       },
       get tried() {
         return entry.tried;
+      },
+      get x509() {
+        return entry.x509;
+      },
+      get chain() {
+        return entry.chain;
+      },
+      get remembered() {
+        return entry.remembered;
+      },
+      set remembered(remembered) {
+        entry.remembered = remembered;
+      },
+      setRole: (role) => {
+        if (isDeepStrictEqual(role, user.role)) return;
+        user.role = role;
+        entry.touch();
       },
       onChange: (listener) => {
         const unsubscribe = entry.onReload(listener);

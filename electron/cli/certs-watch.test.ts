@@ -12,6 +12,8 @@ const [one, two] = [await authority.issue({ commonName: 'one' }), await authorit
 const prints = (...all: { cert: string }[]) => all.map(({ cert }) => new X509Certificate(cert).fingerprint256);
 const error = (code: string) => ({ code, message: expect.any(String) });
 
+const trust = { outcome: 'not-checked', ...error('no-bundle') };
+
 function watchJson(args: string[], env?: NodeJS.ProcessEnv) {
   const cli = startCli(['certs', 'watch', '--json', ...args], env);
   const lines = () =>
@@ -26,11 +28,11 @@ test('a pair goes from loaded to failed to loaded, and Ctrl+C exits with 0', asy
   const dir = await tempDir();
   const [cert, key] = [await write(dir, 'tls.crt', one.cert), await write(dir, 'tls.key', one.key)];
   const cli = watchJson(['--cert', cert, '--key', key]);
-  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one) });
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one), trust });
   renameOver(cert, two.cert);
-  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: prints(one), error: error('key-mismatch') });
+  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: prints(one), trust, error: error('key-mismatch') });
   renameOver(key, two.key);
-  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two) });
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two), trust });
   cli.child.kill('SIGINT');
   expect(await cli.ended).toMatchObject({ code: CODE_AFTER_SIGINT, stderr: '' });
   expect(cli.lines().map(({ state }) => state)).toEqual(['loaded', 'pending', 'failed', 'loaded']);
@@ -41,21 +43,35 @@ test('it waits for a bundle that is not there yet', async () => {
   const cli = watchJson(['--ca', file]);
   await expect.poll(cli.last).toEqual({ state: 'failed', inUse: [], error: error('file-not-found') });
   renameOver(file, authority.cert + one.cert);
-  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(authority, one) });
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(authority, one), trust });
 });
 
 test('--cert alone takes a file with its key or without, and checks a key that is there', async () => {
   const file = await write(await tempDir(), 'tls.pem', one.cert);
   const cli = watchJson(['--cert', file]);
-  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one) });
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(one), trust });
   renameOver(file, two.key + authority.cert + two.cert);
-  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two, authority) });
+  await expect.poll(cli.last).toEqual({ state: 'loaded', inUse: prints(two, authority), trust });
   renameOver(file, one.cert + two.key);
-  await expect.poll(cli.last).toEqual({ state: 'failed', inUse: prints(two, authority), error: error('key-mismatch') });
+  await expect
+    .poll(cli.last)
+    .toEqual({ state: 'failed', inUse: prints(two, authority), trust, error: error('key-mismatch') });
+});
+
+test('the verdict follows the ca.crt beside a pair, and is in both kinds of line', async () => {
+  const dir = await tempDir();
+  const args = ['--cert', await write(dir, 'tls.crt', one.cert), '--key', await write(dir, 'tls.key', one.key)];
+  const ca = await write(dir, 'ca.crt', authority.cert);
+  const [cli, { output }] = [watchJson(args), startCli(['certs', 'watch', ...args])];
+  await expect.poll(cli.lines).toEqual([{ state: 'loaded', inUse: prints(one), trust: { outcome: 'accepted' } }]);
+  await expect.poll(() => output.stdout).toMatch(/ Valid against ca\.crt\.\n$/);
+  renameOver(ca, (await createAuthority('Test CA')).cert);
+  await expect.poll(cli.last).toMatchObject({ state: 'loaded', trust: { outcome: 'refused', code: 'wrong-ca-key' } });
+  await expect.poll(() => output.stdout).toMatch(/ Refused: Test CA \(key \w{8}\) is in ca\.crt/);
 });
 
 test.each([
-  ['sesame', { state: 'loaded', inUse: prints(one) }],
+  ['sesame', { state: 'loaded', inUse: prints(one), trust }],
   ['other', { state: 'failed', inUse: [], error: error('wrong-passphrase') }],
   ['', { state: 'failed', inUse: [], error: error('passphrase-required') }],
 ])('an encrypted key with the passphrase %j', async (passphrase, line) => {

@@ -1,10 +1,17 @@
+import path from 'node:path';
 import { decidingCertificate } from '../../shared/cert-lifetime';
 import type { ReloadStatus } from '../../shared/certs';
+import type { ChainVerdict } from '../../shared/chain-verdict';
 import { codeOf, toProblem } from '../base/failure';
 import { oneLine } from '../base/text';
+import { chainIn } from '../certs/entries/chain-in';
+import { verifyFile } from '../certs/verdicts/file-verdict';
+import { Neighbours } from '../certs/verdicts/neighbours';
+import { CLOCK_CHECK_MS } from '../certs/verdicts/verdicts';
 import type { Bundle, Input } from '../pki/parse/material';
 import { needsPassphrase } from '../pki/parse/errors';
 import { readBundle, readChain, readPair } from '../pki/parse/read-material';
+import { systemRoots } from '../pki/verify/system-roots';
 import { FileWatcher } from '../pki/watch/file-watcher';
 import { Reloader } from '../pki/watch/reloader';
 import { sameSnapshot, type Snapshot } from '../pki/watch/snapshot';
@@ -60,31 +67,39 @@ function withPassphrase(read: Read): (inputs: Input[]) => Promise<Bundle> {
   };
 }
 
-function jsonLine(status: ReloadStatus, inUse: Bundle | undefined): string {
+const kindOf = (inUse: Bundle | undefined): 'pair' | 'bundle' => (inUse && 'key' in inUse ? 'pair' : 'bundle');
+
+function jsonLine(status: ReloadStatus, inUse?: Bundle, verdict?: ChainVerdict): string {
   return JSON.stringify({
     state: status.phase,
     inUse: inUse?.certificates.map(({ fingerprint256 }) => fingerprint256) ?? [],
     error: 'problem' in status ? status.problem : undefined,
+    trust: verdict && { outcome: verdict.outcome, ...('problem' in verdict && verdict.problem) },
   });
 }
 
 /** The end that the window shows: that of the chain's worst link, which need not be its first. */
-function validity(inUse: Bundle | undefined): string {
+function validity(inUse: Bundle | undefined, verdict: ChainVerdict | undefined): string {
   const now = Date.now();
-  const kind = inUse && 'key' in inUse ? 'pair' : 'bundle';
-  const deciding = decidingCertificate({ kind, inUse: inUse?.certificates ?? [] }, now);
+  const deciding = decidingCertificate({ kind: kindOf(inUse), inUse: inUse?.certificates ?? [], verdict }, now);
   if (!deciding) return '';
   const whose = deciding === inUse?.certificates[0] ? '' : `${deciding.name} `;
   return `${whose}${now > Date.parse(deciding.notAfter) ? 'expired at' : 'valid until'} ${deciding.notAfter}`;
 }
 
-function textLine(status: ReloadStatus, inUse: Bundle | undefined): string {
+function trustText(verdict: ChainVerdict | undefined): string {
+  if (!verdict) return '';
+  if (verdict.outcome === 'accepted') return `. Valid against ${verdict.bundle}.`;
+  return `. ${verdict.outcome === 'refused' ? 'Refused: ' : ''}${verdict.problem.message}`;
+}
+
+function textLine(status: ReloadStatus, inUse?: Bundle, verdict?: ChainVerdict): string {
   const [first, ...rest] = inUse?.certificates ?? [];
   const name = first && `${first.name}${rest.length > 0 ? ` and ${rest.length} more` : ''}`;
   const detail =
     'problem' in status
       ? `${status.problem.message} ${name ? `Still in use: ${name}.` : 'Nothing is in use.'}`
-      : `${name}, ${validity(inUse)}, SHA-256 ${first?.fingerprint256}`;
+      : `${name}, ${validity(inUse, verdict)}, SHA-256 ${first?.fingerprint256}${trustText(verdict)}`;
   return `${status.phase.padEnd(8)}${oneLine(detail, 2000)}`;
 }
 
@@ -92,18 +107,35 @@ async function watch(args: string[], json: boolean): Promise<void> {
   const { files, read } = parseOptions(args);
   const stopped = interrupted();
   const fileWatcher = new FileWatcher();
-  const reloader = new Reloader(fileWatcher, { files, parse: withPassphrase(read) });
+  const file = path.resolve(files[0] ?? '');
   let printed: { line?: string; value?: Bundle } = {};
-  reloader.onChange(() => {
+  let timer: NodeJS.Timeout | undefined;
+  const neighbours = new Neighbours(fileWatcher, path.dirname(file));
+  const [system] = await Promise.all([systemRoots(), neighbours.first]);
+  const reloader = new Reloader(fileWatcher, { files, parse: withPassphrase(read) });
+
+  function print(): void {
+    if (reloader.status.phase === 'loading') return;
     const { status, value } = reloader;
-    const line = json ? jsonLine(status, value) : textLine(status, value);
+    const [chain, now] = [value && chainIn(kindOf(value), value.x509), Date.now()];
+    const hasKey = kindOf(value) === 'pair';
+    const verdict =
+      chain && verifyFile(chain, { file, hasKey, neighbours: neighbours.value, system, watched: [], now });
+    clearTimeout(timer);
+    if (verdict?.changesAt) timer = setTimeout(print, Math.min(verdict.changesAt - now, CLOCK_CHECK_MS));
+    const line = (json ? jsonLine : textLine)(status, value, verdict);
     // Other bad bytes with the same problem are no news.
     if (line === printed.line && value === printed.value) return;
     process.stdout.write(json ? `${line}\n` : `${new Date().toTimeString().slice(0, 8)} ${line}\n`);
     if (value !== printed.value) for (const warning of value?.warnings ?? []) say(`warning: ${warning}`);
     printed = { line, value };
-  });
+  }
+
+  reloader.onChange(print);
+  neighbours.onChange(print);
   await stopped;
+  clearTimeout(timer);
+  neighbours.close();
   reloader.close();
   await fileWatcher.close();
   // A prompt that is still open would keep the process alive.
@@ -117,7 +149,7 @@ export const certsWatch: Command = async (args) => {
     return 0;
   } catch (error) {
     if (!json) throw error;
-    process.stdout.write(`${jsonLine({ phase: 'failed', problem: toProblem(error) }, undefined)}\n`);
+    process.stdout.write(`${jsonLine({ phase: 'failed', problem: toProblem(error) })}\n`);
     return 1;
   }
 };

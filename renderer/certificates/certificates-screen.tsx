@@ -5,6 +5,7 @@ import './entry-list.css';
 import './secrets/secrets.css';
 import { FlaskConical, ShieldCheck } from 'lucide-react';
 import { useMemo, useRef, type ReactNode, type RefObject } from 'react';
+import { worstFirst } from '../../shared/entry-urgency';
 import { send } from '../state/commands';
 import {
   searchCertificates,
@@ -24,7 +25,7 @@ import { AddButtons, AddOutcome, AddTools, DropArea } from './add-files';
 import { useNow } from './parts/clock';
 import { DemoBar } from './demo-bar';
 import { EntryDetail } from './entry-detail';
-import { matches, worstFirst } from './entry-facts';
+import { matches } from './entry-facts';
 import { EntryList } from './entry-list';
 import { IssueBadge } from './issue-badge';
 import { ClusterView } from './secrets/cluster-view';

@@ -78,7 +78,7 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
           {...bind('serverName')}
           label="Server name"
           placeholder="optional"
-          hint="Sent as SNI, for a server that has several certificates."
+          hint="The name that clients ask for. It is sent as SNI, and the certificate must cover it."
         />
         <FormActions submit={saved ? 'Save' : 'Attach'} refusal={refusal} onCancel={onClose}>
           {saved && <Button onPress={() => void save(undefined)}>Detach</Button>}

@@ -1,6 +1,8 @@
 import { Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { certificatesOf, leafOf } from '../../shared/cert-lifetime';
 import type { CertEntry, CertificateInfo } from '../../shared/certs';
+import { isOnlyLocked, needsPassphrase } from '../../shared/entry-urgency';
 import { send } from '../state/commands';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
@@ -10,11 +12,13 @@ import { formatMoment, formatElapsed } from '../ui/format';
 import { Notice } from '../ui/notice';
 import { ToneIcon } from '../ui/status';
 import { Chain, Facts } from './parts/certificate-facts';
+import { ChainDiagram } from './parts/chain-diagram';
 import { useNow } from './parts/clock';
 import { useDemoEntryId } from './demo-bar';
 import { Detail } from './parts/detail';
 import { EndpointSection } from './endpoint-section';
-import { kindOf, lastReloadOf, nameOf, needsPassphrase, stateOf, usersOf, withShortPaths } from './entry-facts';
+import { keyOf, kindOf, lastReloadOf, nameOf, usersOf, withShortPaths } from './entry-facts';
+import { lockedNote, stateOf } from './entry-status';
 import { Section } from './parts/section';
 
 function PassphraseForm({ id }: { id: string }): ReactNode {
@@ -50,7 +54,8 @@ function Problems({ entry }: { entry: CertEntry }): ReactNode {
   const { id, status, inUse, warnings, files } = entry;
   return (
     <>
-      {'problem' in status && (
+      {isOnlyLocked(entry) && <Notice tone="neutral">{lockedNote(entry)}</Notice>}
+      {'problem' in status && !isOnlyLocked(entry) && (
         <Notice tone={status.phase === 'failed' ? 'bad' : 'pending'}>
           {withShortPaths(status.problem.message, files)}
           {inUse.length > 0 && <strong>{'\n'}The last good version stays in use.</strong>}
@@ -73,7 +78,7 @@ const without = (these: CertificateInfo[], those: CertificateInfo[]): Certificat
 
 /** One replaced certificate stands beside its successor. Any other difference is listed. */
 function Difference({ entry: { kind, inUse, onDisk } }: { entry: CertEntry }): ReactNode {
-  if (!onDisk) return null;
+  if (!onDisk || inUse.length === 0) return null;
   const gone = without(inUse, onDisk);
   const come = without(onDisk, inUse);
   const [before, after] = [gone[0], come[0]];
@@ -105,9 +110,36 @@ function Difference({ entry: { kind, inUse, onDisk } }: { entry: CertEntry }): R
   );
 }
 
-function History({ entry: { history, files } }: { entry: CertEntry }): ReactNode {
+/** A leaf's chain as a client follows it, and then whatever else the files hold. */
+function Contents({ entry }: { entry: CertEntry }): ReactNode {
+  const { verdict, inUse, onDisk } = entry;
+  const all = certificatesOf(entry);
+  if (all.length === 0) return null;
+  const title = `${leafOf(entry) ? 'Chain' : 'Certificates'} ${inUse.length > 0 ? 'in use' : 'on disk'}`;
+  const openFirst = !onDisk && verdict?.outcome !== 'refused' && (entry.kind === 'pair' || all.length === 1);
+  const unused = verdict ? without(all, verdict.chain) : [];
+  return (
+    <>
+      <Section title={title}>
+        {verdict ? (
+          <ChainDiagram verdict={verdict} openFirst={openFirst} />
+        ) : (
+          <Chain certificates={all} openFirst={openFirst} />
+        )}
+      </Section>
+      {unused.length > 0 && (
+        <Section title="In the file, but not in that chain">
+          <Chain certificates={unused} openFirst={false} />
+        </Section>
+      )}
+    </>
+  );
+}
+
+function History({ entry }: { entry: CertEntry }): ReactNode {
+  const { history, files } = entry;
   const now = useNow();
-  if (history.length === 0) return null;
+  if (history.length === 0 || isOnlyLocked(entry)) return null;
   return (
     <Section title="History">
       <ol className="history selectable">
@@ -128,14 +160,14 @@ function History({ entry: { history, files } }: { entry: CertEntry }): ReactNode
 }
 
 export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () => void }): ReactNode {
-  const { id, kind, inUse, files, added } = entry;
+  const { id, files, added } = entry;
   const now = useNow();
   const isDemo = useDemoEntryId() === id;
   return (
     <Detail
       title={nameOf(entry)}
       state={stateOf(entry, now)}
-      summary={`${kindOf(entry)} · ${usersOf(entry)} · ${lastReloadOf(entry, now)}`}
+      summary={[kindOf(entry), keyOf(entry), usersOf(entry), lastReloadOf(entry, now)].filter(Boolean).join(' · ')}
       action={
         added &&
         !isDemo && (
@@ -147,11 +179,7 @@ export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () 
       <Problems entry={entry} />
       {added && <EndpointSection entry={entry} />}
       <Difference entry={entry} />
-      {inUse.length > 0 && (
-        <Section title={kind === 'pair' ? 'Chain in use' : 'Certificates in use'}>
-          <Chain certificates={inUse} openFirst={!entry.onDisk && (kind === 'pair' || inUse.length === 1)} />
-        </Section>
-      )}
+      <Contents entry={entry} />
       <Section title={entry.embedded ? 'Embedded in' : 'Files'}>
         {files.map((file) => (
           <p key={file} className="detail-file">

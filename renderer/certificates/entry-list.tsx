@@ -6,27 +6,23 @@ import { selectCertificate } from '../state/navigation';
 import { TruncateStart } from '../ui/truncated-text';
 import { Status } from '../ui/status';
 import { useNow } from './parts/clock';
-import { kindOf, lastReloadOf, nameOf, servingOf, stateOf, usersOf, withShortPaths } from './entry-facts';
+import { keyOf, kindOf, lastReloadOf, nameOf, usersOf } from './entry-facts';
+import { noteOf, stateOf } from './entry-status';
 import { LifetimeBar } from './parts/lifetime-bar';
 
 const LAYOUT = { rowHeight: 76 };
 
-/** What is wrong, or else what the server presents. */
-function noteOf(entry: CertEntry): string | undefined {
-  const { status, serving, files } = entry;
-  if ('problem' in status) return withShortPaths(status.problem.message, files);
-  return serving && servingOf(entry, serving).word;
-}
-
 function Row({ entry }: { entry: CertEntry }): ReactNode {
   const now = useNow();
-  const { tone, word } = stateOf(entry, now);
+  const { tone, icon, word } = stateOf(entry, now);
   const deciding = decidingCertificate(entry, now);
-  const note = noteOf(entry);
+  const note = noteOf(entry, now);
+  const key = keyOf(entry);
   return (
     <>
       <span className="entry-name truncate">
-        <strong>{nameOf(entry)}</strong> <span className="muted">{kindOf(entry)}</span>
+        <strong>{nameOf(entry)}</strong> {key && <span className="entry-key">{key} </span>}
+        <span className="muted">{kindOf(entry)}</span>
       </span>
       {note ? (
         <span className="entry-note truncate" title={note}>
@@ -39,7 +35,9 @@ function Row({ entry }: { entry: CertEntry }): ReactNode {
         {usersOf(entry)}
         <span> · {lastReloadOf(entry, now)}</span>
       </span>
-      <Status tone={tone}>{word}</Status>
+      <Status tone={tone} icon={icon}>
+        {word}
+      </Status>
       {deciding && <LifetimeBar info={deciding} />}
     </>
   );

@@ -77,6 +77,11 @@ test('pairs by content, and by name where the key is wrong or locked', async () 
   expect((await scanned(dir, ['web.pem', 'stray.key'])).found).toEqual(['pair web.pem stray.key']);
 });
 
+test("a CA's key pairs with its own certificate, and not with the copies that others trust", async () => {
+  const dir = await folderOf({ 'ca/ca.crt': authority.cert, 'ca/ca.key': authority.key, 'web/ca.crt': authority.cert });
+  expect((await scanned(dir)).found).toEqual(['bundle web/ca.crt', 'pair ca/ca.crt ca/ca.key']);
+});
+
 test.each(['-macalg sha256', '-legacy', '-nomac', '-certpbe NONE'])(
   'a locked PKCS#12 (%s) is a pair, a bundle or a key, by what it holds',
   async (how) => {

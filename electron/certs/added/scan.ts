@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isAuthority } from '../../../shared/cert-lifetime';
 import type { CertSource } from '../../../shared/certs';
 import { messageOf } from '../../base/failure';
 import { readUserFile } from '../../base/read-file';
@@ -26,15 +27,23 @@ async function classify(file: string, limit: number | undefined): Promise<Found>
 }
 
 /** A key that is named for the certificate wins even if it does not fit: that is a rotation gone wrong, to be shown. */
-function keyFor(cert: Found, keys: Found[]): Found | undefined {
+function keyFor(cert: Found, keys: Found[], certs: Found[]): Found | undefined {
   const fits = (key: Found): boolean => key.keyIds.some((id) => cert.wants.includes(id));
   const named = keys.filter(({ file }) => stemOf(file) === stemOf(cert.file));
   const beside = keys.filter(({ file }) => path.dirname(file) === path.dirname(cert.file));
-  return named.find(fits) ?? named[0] ?? beside.find(fits) ?? keys.find(fits);
+  // A CA's certificate is copied to whoever trusts it, and those copies change apart from its key.
+  const isCopy = (): boolean =>
+    cert.certificates.every(isAuthority) &&
+    certs.some((other) => other !== cert && other.wants.some((id) => cert.wants.includes(id)));
+  const elsewhere = keys.find(fits);
+  return named.find(fits) ?? named[0] ?? beside.find(fits) ?? (elsewhere && !isCopy() ? elsewhere : undefined);
 }
 
-/** Finds the pairs and bundles among files and folders, by what the files hold. */
-export async function scan(paths: string[]): Promise<{ sources: CertSource[]; skipped: Skipped }> {
+/** Finds the pairs and bundles among files and folders, by what the files hold. A key may complete a `keyless` file. */
+export async function scan(
+  paths: string[],
+  keyless: string[] = [],
+): Promise<{ sources: CertSource[]; skipped: Skipped }> {
   const skipped: Skipped = [];
   const named = new Set(paths.map((each) => path.resolve(each)));
   const found: Found[] = [];
@@ -52,11 +61,25 @@ export async function scan(paths: string[]): Promise<{ sources: CertSource[]; sk
   const used = new Set(certs);
   const sources = certs.map((cert): CertSource => {
     if (cert.hasKey) return { kind: 'pair', cert: cert.file };
-    const key = keyFor(cert, keys) ?? chosenKey;
+    const key = keyFor(cert, keys, certs) ?? chosenKey;
     if (!key) return { kind: 'bundle', file: cert.file };
     used.add(key);
     return { kind: 'pair', cert: cert.file, key: key.file };
   });
+  const spare = keys.filter((key) => !used.has(key));
+  const waiting: Found[] = [];
+  for (const file of spare.length > 0 ? keyless : []) {
+    if (found.some((each) => each.file === file)) continue;
+    // Its own entry says so if it cannot be read.
+    const cert = await classify(file, undefined).catch(() => undefined);
+    if (cert) waiting.push(cert);
+  }
+  for (const cert of waiting) {
+    const key = keyFor(cert, spare, waiting);
+    if (!key) continue;
+    used.add(key);
+    sources.push({ kind: 'pair', cert: cert.file, key: key.file });
+  }
   for (const { file, problem } of found.filter((each) => !used.has(each))) {
     skipped.push({ path: file, reason: problem?.message ?? 'A key without its certificate. Add the two together.' });
   }

@@ -1,34 +1,55 @@
+import net from 'node:net';
+import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isTrustBundle } from '../../../shared/cert-lifetime';
-import type { CertEndpoint, Serving } from '../../../shared/certs';
+import { leafOf } from '../../../shared/cert-lifetime';
+import type { CertEndpoint, CertEntry, CertificateInfo, Serving } from '../../../shared/certs';
 import { Backoff } from '../../base/backoff';
 import { Failure, toProblem } from '../../base/failure';
-import type { EntryHandle } from '../certificates';
-import type { Bundle } from '../../pki/parse/material';
 import { describeCertificate } from '../../pki/parse/describe';
-import { isTrustedBy, servedChain, type Address, type Chain } from './served-chain';
+import type { Bundle } from '../../pki/parse/material';
+import { isSelfSigned, isSignedBy } from '../../pki/verify/paths';
+import { verifyChain, type Chain } from '../../pki/verify/verify-chain';
+import type { EntryHandle } from '../certificates';
+import { fingerprintsOf } from '../entries/summary';
+import type { Verdicts } from '../verdicts/verdicts';
+import { compareServed, type Held } from './compare-served';
+import { servedChain, type Address } from './served-chain';
 
 export type FindForwardAddress = (endpoint: Extract<CertEndpoint, { kind: 'forward' }>) => Address | undefined;
 
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 30_000;
-const AGREED_RECHECK_MS = 10 * 60_000;
-const MOST_REMEMBERED = 200;
+const AGREED_RECHECK_MS = 60_000;
+const MOST_REMEMBERED = 50;
 
-/** Compares what an endpoint serves with what an added entry's files hold, and notes the outcome on the entry. */
+/** An IP address or localhost is usually a tunnel or one backend, and not the name that clients ask for. */
+function nameOf(endpoint: CertEndpoint): string | undefined {
+  if (endpoint.serverName || endpoint.kind === 'forward') return endpoint.serverName;
+  return net.isIP(endpoint.host) || endpoint.host.toLowerCase() === 'localhost' ? undefined : endpoint.host;
+}
+
+function leafFirst(kind: CertEntry['kind'], certificates: CertificateInfo[]): CertificateInfo[] {
+  const leaf = leafOf({ kind: 'bundle', inUse: certificates }) ?? leafOf({ kind, inUse: certificates });
+  return leaf ? [leaf, ...certificates.filter((each) => each !== leaf)] : certificates;
+}
+
+const agrees = (serving: Serving): boolean =>
+  serving.phase === 'current' || (serving.phase === 'verified' && serving.verdict.outcome !== 'refused');
+
+/** Judges what an endpoint serves against an added entry's files, and notes the outcome on the entry. */
 export class ServingCheck {
   readonly #backoff = new Backoff(FIRST_RETRY_MS, LAST_RETRY_MS);
-  /** Fingerprints: of what the files hold, and of what they held until the given time. */
-  #held = new Set<string>();
-  readonly #former = new Map<string, number>();
-  #value: Bundle | undefined;
+  #held: Held = { onDisk: [], former: [] };
   #endpoint: CertEndpoint | undefined;
   #address: Address | undefined;
+  /** What the last handshake showed, until the next begins. */
+  #seen: { sent: Chain; checkedAt: number } | undefined;
   #attempt: AbortController | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly handle: EntryHandle<Bundle>,
+    private readonly verdicts: Verdicts,
     private readonly findForwardAddress: FindForwardAddress,
   ) {
     this.#filesChanged();
@@ -46,7 +67,9 @@ export class ServingCheck {
 
   checkNow(): void {
     this.#note({ phase: 'checking' });
-    this.#restart();
+    this.stop();
+    this.#backoff.reset();
+    void this.#check();
   }
 
   /** A check is itself a connection that changes the forward's state, so only a new address counts. */
@@ -55,9 +78,17 @@ export class ServingCheck {
     if (!isDeepStrictEqual(this.#addressOf(this.#endpoint), this.#address)) this.checkNow();
   }
 
+  /** Needs no new handshake. */
+  async trustChanged(): Promise<void> {
+    const seen = this.#seen;
+    const serving = seen && (await this.#judge(seen.sent, seen.checkedAt));
+    if (serving && seen === this.#seen) this.#note(serving);
+  }
+
   stop(): void {
     clearTimeout(this.#timer);
     this.#attempt?.abort();
+    this.#seen = undefined;
   }
 
   #note(serving: Serving): void {
@@ -70,20 +101,15 @@ export class ServingCheck {
   }
 
   #filesChanged(): void {
-    const { onDisk, inUse } = this.handle.entry;
-    const held = new Set((onDisk?.length ? onDisk : inUse).map(({ fingerprint256 }) => fingerprint256));
-    if (isDeepStrictEqual(held, this.#held) && this.handle.value === this.#value) return;
-    for (const fingerprint of this.#held) if (!held.has(fingerprint)) this.#former.set(fingerprint, Date.now());
-    for (const fingerprint of [...this.#former.keys()].slice(0, -MOST_REMEMBERED)) this.#former.delete(fingerprint);
-    this.#held = held;
-    this.#value = this.handle.value;
+    const { kind, status, inUse, onDisk: rejected } = this.handle.entry;
+    const before = this.#held;
+    const onDisk = leafFirst(kind, rejected ?? inUse);
+    const lastGood = 'problem' in status ? leafFirst(kind, inUse) : undefined;
+    const isNew = fingerprintsOf(onDisk) !== fingerprintsOf(before.onDisk);
+    if (!isNew && isDeepStrictEqual(lastGood, before.lastGood)) return;
+    const former = isNew ? [...before.former, { chain: before.onDisk, until: Date.now() }] : before.former;
+    this.#held = { onDisk, lastGood, former: former.slice(-MOST_REMEMBERED) };
     this.checkNow();
-  }
-
-  #restart(): void {
-    this.stop();
-    this.#backoff.reset();
-    void this.#check();
   }
 
   async #check(): Promise<void> {
@@ -94,27 +120,38 @@ export class ServingCheck {
     await this.handle.tried;
     if (signal.aborted) return;
     let serving: Serving;
+    let sent: Chain | undefined;
     try {
       if (!address) throw new Failure('forward-not-running', 'That forward is not running. Start it to compare.');
       const remote = endpoint.kind === 'forward' ? endpoint.remote : endpoint.port;
-      serving = this.#judge(await servedChain(address, endpoint.serverName, signal, remote));
+      sent = await servedChain(address, endpoint.serverName, signal, remote);
+      serving = await this.#judge(sent, Date.now());
     } catch (error) {
       serving = { phase: 'unreachable', problem: toProblem(error), checkedAt: Date.now() };
     }
     if (signal.aborted) return;
-    const agreed = serving.phase === 'current';
-    if (agreed) this.#backoff.reset();
-    if (address) this.#timer = setTimeout(() => void this.#check(), agreed ? AGREED_RECHECK_MS : this.#backoff.next());
+    this.#seen = sent && { sent, checkedAt: Date.now() };
+    if (agrees(serving)) this.#backoff.reset();
+    const changesAt = ('verdict' in serving ? serving.verdict.changesAt : undefined) ?? Infinity;
+    const waitMs = Math.min(agrees(serving) ? AGREED_RECHECK_MS : this.#backoff.next(), changesAt - Date.now());
+    if (address) this.#timer = setTimeout(() => void this.#check(), waitMs);
     this.#note(serving);
   }
 
-  #judge(chain: Chain): Serving {
-    const served = describeCertificate(chain[0]);
-    const seen = { served, checkedAt: Date.now() };
-    const { value, entry } = this.handle;
-    if (this.#held.has(served.fingerprint256)) return { phase: 'current', ...seen };
-    const changedAt = this.#former.get(served.fingerprint256);
-    if (changedAt !== undefined) return { phase: 'old', ...seen, changedAt };
-    return { phase: isTrustBundle(entry) && value && isTrustedBy(chain, value.cert) ? 'current' : 'other', ...seen };
+  async #judge(sent: Chain, checkedAt: number): Promise<Serving> {
+    const { x509, chain, entry } = this.handle;
+    const name = this.#endpoint && nameOf(this.#endpoint);
+    const demands = { now: Date.now(), purpose: 'server', name } as const;
+    const seen = { served: describeCertificate(sent[0]), ...(name && { name }), checkedAt };
+    // A CA that names a host looks like a server's own certificate, until a server shows one that it signed.
+    const signedIt = chain?.[0].ca && sent.some((link) => !isSelfSigned(link) && isSignedBy(link, chain[0]));
+    if (x509 && (!chain || signedIt)) {
+      const bundle = { label: path.basename(entry.files[0] ?? ''), certificates: x509 };
+      return { phase: 'verified', ...seen, verdict: verifyChain(sent, { ...demands, bundle }) };
+    }
+    const verdict = await this.verdicts.verifyServed(entry, sent, demands);
+    const { onDisk, lastGood } = this.#held;
+    if (onDisk.length === 0 && !lastGood?.length) return { phase: 'not-compared', ...seen, verdict };
+    return { ...compareServed(sent.map(describeCertificate), this.#held), ...seen, verdict };
   }
 }

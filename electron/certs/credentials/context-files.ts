@@ -37,6 +37,10 @@ export class ContextFiles {
         const key = `${source.id} ${profile.context}`;
         const handle = this.#handles.get(key) ?? before.get(key) ?? this.#watch(source, profile.context);
         this.#handles.set(key, handle);
+        if (source.kind === 'pair') {
+          const authorityId = profile.authority && authoritySource(profile.authority).id;
+          handle.setRole({ purpose: 'client', context: profile.context, authorityId });
+        }
         latest.set(source.id, () => handle.setParts(source.parts));
       }
     }

@@ -1,18 +1,39 @@
+import type { X509Certificate } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import type { CertEntry, CertificateInfo, ReloadEvent, ReloadStatus } from '../../../shared/certs';
+import type {
+  CertEntry,
+  CertificateInfo,
+  ReloadEvent,
+  ReloadStatus,
+  RememberedCertificates,
+} from '../../../shared/certs';
+import type { ChainVerdict } from '../../../shared/chain-verdict';
 import { Emitter } from '../../base/emitter';
 import { codeOf, Failure } from '../../base/failure';
+import { memoize } from '../../base/memoize';
+import { describeCertificate } from '../../pki/parse/describe';
 import type { Input } from '../../pki/parse/material';
 import { needsPassphrase } from '../../pki/parse/errors';
 import { inspectFile } from '../../pki/parse/read-material';
 import type { FileWatcher } from '../../pki/watch/file-watcher';
 import { Reloader } from '../../pki/watch/reloader';
 import type { Content, Part, Source } from '../../pki/source';
+import type { Chain } from '../../pki/verify/verify-chain';
+import { chainIn } from './chain-in';
+import { readLocked, remember } from './locked-facts';
 import { fingerprintsOf, summarize } from './summary';
 
 /** What is known of an entry apart from its files. */
 export type Notes = Pick<CertEntry, 'added' | 'endpoint' | 'serving'>;
+
+/** What a user presents a pair as. `authorityId` is the entry that holds the CA of that context's cluster. */
+export type Role = { purpose: 'server' } | { purpose: 'client'; context: string; authorityId?: string };
+
+export interface User {
+  name: string | undefined;
+  role?: Role;
+}
 
 const MAX_HISTORY = 50;
 
@@ -31,8 +52,9 @@ export class Entry<T extends Content> {
   value: T | undefined;
   status: ReloadStatus = { phase: 'loading' };
   /** One for each handle, named or not. */
-  readonly users = new Set<{ name: string | undefined }>();
+  readonly users = new Set<User>();
   notes: Notes = { added: false };
+  remembered: RememberedCertificates | undefined;
   #reloader: Reloader<T>;
   #parts: Part[];
   #parsePartial: Source<T>['parsePartial'];
@@ -41,6 +63,9 @@ export class Entry<T extends Content> {
   #history: ReloadEvent[] = [];
   #inspected: Input[] | undefined;
   #onDisk: CertificateInfo[] | undefined;
+  #locked: X509Certificate[] | undefined;
+  readonly #chainIn = memoize((certificates: X509Certificate[]) => chainIn(this.source.kind, certificates));
+  #judged: { chain: Chain; verdict: ChainVerdict } | undefined;
   #view: CertEntry | undefined;
   #isViewStale = true;
 
@@ -55,6 +80,20 @@ export class Entry<T extends Content> {
   /** Resolves once the parts as last given have been tried. */
   get tried(): Promise<void> {
     return this.#reloader.first;
+  }
+
+  /** The certificates in use, or else those that are known of a locked file. */
+  get x509(): X509Certificate[] | undefined {
+    return this.value?.x509 ?? this.#locked;
+  }
+
+  /** The same certificates, where they are one leaf's chain. */
+  get chain(): Chain | undefined {
+    return this.x509 && this.#chainIn(this.x509);
+  }
+
+  get roles(): Role[] {
+    return [...this.users].flatMap(({ role }) => role ?? []);
   }
 
   /** The same object for as long as nothing in it changes. */
@@ -73,6 +112,7 @@ export class Entry<T extends Content> {
       status,
       inUse,
       ...(onDisk && fingerprintsOf(onDisk) !== fingerprintsOf(inUse) && { onDisk }),
+      ...(this.#judged && this.#judged.chain === this.chain && { verdict: this.#judged.verdict }),
       warnings: value?.warnings ?? [],
       history: this.#history,
       ...this.notes,
@@ -85,6 +125,12 @@ export class Entry<T extends Content> {
   touch(): void {
     this.#isViewStale = true;
     this.#changed.emit();
+  }
+
+  /** It shows only while the entry holds that chain. */
+  setVerdict(chain: Chain, verdict: ChainVerdict): void {
+    this.#judged = { chain, verdict };
+    this.touch();
   }
 
   /** Takes what a kubeconfig embeds now. */
@@ -141,7 +187,9 @@ export class Entry<T extends Content> {
 
   async #parse(inputs: [Input, ...Input[]]): Promise<T> {
     try {
-      return await this.source.parse(inputs, this.#passphrase);
+      const value = await this.source.parse(inputs, this.#passphrase);
+      this.remembered = this.#passphrase && value.x509 ? await remember(inputs[0], value.x509) : undefined;
+      return value;
     } catch (error) {
       const hasWholeState = this.value !== undefined && !this.#partial.has(this.value);
       const value = hasWholeState ? undefined : await this.#parsePartial?.(inputs);
@@ -182,9 +230,13 @@ export class Entry<T extends Content> {
     // The certificates are in the first part, whose file may be the very one that could not be read.
     const [part] = this.#parts;
     const input = part && 'file' in part ? rejected.find(({ label }) => label === part.file) : part;
-    const certificates = input ? (await inspectFile(input, this.#passphrase)).certificates : [];
+    const isLocked = 'problem' in this.status && needsPassphrase(this.status.problem.code);
+    const locked = input && isLocked ? await readLocked(input, this.remembered) : undefined;
+    const certificates =
+      locked?.map(describeCertificate) ?? (input ? (await inspectFile(input, this.#passphrase)).certificates : []);
     if (this.#inspected !== rejected) return;
     this.#onDisk = certificates;
+    this.#locked = locked;
     this.touch();
     this.#reloaded.emit();
   }

@@ -1,4 +1,5 @@
 import type { CertEntry, CertificateInfo } from '../../../shared/certs';
+import { shortKey } from '../../../shared/chain-verdict';
 
 const MOST_NAMED = 3;
 
@@ -17,16 +18,19 @@ function missingFrom(these: CertificateInfo[], those: CertificateInfo[]): Certif
   return these.filter(({ fingerprint256 }) => !known.has(fingerprint256));
 }
 
+/** A rotated CA usually keeps its name. */
+export const keyedName = (info: CertificateInfo): string =>
+  info.isCa ? `${info.name} (key ${shortKey(info)})` : info.name;
+
 const namesOf = (certificates: CertificateInfo[]): string =>
-  certificates.length > MOST_NAMED
-    ? `${certificates.length} certificates`
-    : certificates.map(({ name }) => name).join(', ');
+  certificates.length > MOST_NAMED ? `${certificates.length} certificates` : certificates.map(keyedName).join(', ');
 
 function leafChange(before: CertificateInfo, now: CertificateInfo): string {
   const changes = [
     before.subject !== now.subject && `the subject was ${before.subject}`,
     before.issuer !== now.issuer && `now issued by ${now.issuer}`,
     before.sans.join() !== now.sans.join() && `now for ${now.sans.join(', ') || 'no names'}`,
+    before.usages.join() !== now.usages.join() && `now for ${now.usages.join(' and ') || 'any usage'}`,
     before.keyType !== now.keyType && `the key is now ${now.keyType}`,
   ].filter(Boolean);
   return `${[`New certificate for ${now.name}, valid until ${minuteOf(now.notAfter)}`, ...changes].join('; ')}.`;

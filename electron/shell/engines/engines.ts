@@ -4,6 +4,7 @@ import { DEMO_CONTEXT } from '../../../shared/cluster';
 import { AddedCertificates } from '../../certs/added/added-certificates';
 import { Certificates } from '../../certs/certificates';
 import { TlsSecrets } from '../../certs/cluster/tls-secrets';
+import { Verdicts } from '../../certs/verdicts/verdicts';
 import { FileWatcher } from '../../pki/watch/file-watcher';
 import { watchClusters } from '../../certs/credentials/watched-clusters';
 import { Catalog } from '../../cluster/watch/catalog';
@@ -34,6 +35,7 @@ export interface Engines {
   settings: SettingsStore;
   fileWatcher: FileWatcher;
   certificates: Certificates;
+  verdicts: Verdicts;
   added: AddedCertificates;
   /** Owns `clusters` and the watches on their files. */
   watchedClusters: { close(): void };
@@ -69,7 +71,8 @@ export function createEngines({ launchMode, userData, environmentReady }: Launch
   relays.onChange(() => forwards.relayOptionsChanged());
   const proxies = new Proxies(clusters, { ports });
   const catalog = new Catalog(clusters);
-  const added = new AddedCertificates(certificates, settings, (endpoint) =>
+  const verdicts = new Verdicts(certificates, fileWatcher);
+  const added = new AddedCertificates(certificates, verdicts, settings, (endpoint) =>
     findForwardAddress(forwards.states(), endpoint),
   );
   const demo = new DemoHost(clusters, added);
@@ -86,6 +89,7 @@ export function createEngines({ launchMode, userData, environmentReady }: Launch
     settings,
     fileWatcher,
     certificates,
+    verdicts,
     added,
     watchedClusters,
     clusters,
@@ -156,6 +160,7 @@ export async function startEngines(engines: Engines, launchMode: LaunchMode, qui
 export async function closeEngines(engines: Engines): Promise<void> {
   const { settings, fileWatcher, certificates, added, watchedClusters, catalog, forwards, demo } = engines;
   added.close();
+  engines.verdicts.close();
   engines.saved.close();
   engines.signIns.close();
   catalog.close();

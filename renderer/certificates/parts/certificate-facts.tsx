@@ -1,6 +1,7 @@
 import { ChevronRight } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { CertificateInfo } from '../../../shared/certs';
+import { shortKey } from '../../../shared/chain-verdict';
 import { Button } from '../../ui/button';
 import { CopyButton } from '../../ui/copy-button';
 import { formatDateTime } from '../../ui/format';
@@ -12,6 +13,8 @@ const FIRST_SHOWN = 8;
 const hex = (text: string): ReactNode => (
   <code>{text.split(/(?<=:)/).flatMap((part, index) => [part, <wbr key={index} />])}</code>
 );
+
+const keyHash = (text: string): ReactNode => <code className="key-hash">{text}</code>;
 
 /** Wraps between names, and not at their hyphens. */
 const names = (text: string): ReactNode =>
@@ -28,7 +31,9 @@ const FACTS: { label: string; draw?: (text: string) => ReactNode; read: (info: C
   { label: 'Issuer', read: ({ issuer }) => issuer },
   { label: 'Valid from', read: ({ notBefore }) => formatDateTime(Date.parse(notBefore)) },
   { label: 'Valid until', read: ({ notAfter }) => formatDateTime(Date.parse(notAfter)) },
+  { label: 'Usages', read: ({ usages }) => usages.join(', ') || 'Any' },
   { label: 'Key', read: ({ keyType }) => keyType },
+  { label: 'Key hash', draw: keyHash, read: ({ publicKeySha256 }) => publicKeySha256 },
   { label: 'Serial', draw: hex, read: ({ serialNumber }) => serialNumber },
   { label: 'SHA-256', draw: hex, read: ({ fingerprint256 }) => fingerprint256 },
 ];
@@ -76,7 +81,7 @@ function Link({ info, startsOpen }: { info: CertificateInfo; startsOpen: boolean
         <span className="truncate" title={info.subject}>
           {info.name}
         </span>
-        {info.isCa && <span className="badge">CA</span>}
+        {info.isCa && <span className="badge">CA · key {shortKey(info)}</span>}
         <LifetimeBar info={info} />
       </summary>
       {open && (
