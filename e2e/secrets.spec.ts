@@ -48,7 +48,7 @@ test('Secrets are read only in their view, and listed live, most urgent first', 
     'Unusable',
     'Renewal failed',
     'Will go stale',
-    'Valid',
+    'Trust not checked',
   ]);
   await expect(secrets.row('keyless')).not.toContainText('does not fit');
   await expect(secrets.row('good')).toContainText('<b>new.example</b>');
@@ -201,7 +201,7 @@ test('a webhook whose caBundle does not trust its pods is flagged', async ({ app
   await expect(secrets.section('Used by')).toContainText('ValidatingWebhookConfiguration policy');
   await app.button('Check pods').click();
   await expect(secrets.state).toHaveText('Not trusted');
-  await expect(secrets.section('Used by')).toContainText('Its caBundle does not trust its pods');
+  await expect(secrets.section('Used by')).toContainText('The API server refuses its pods');
   await expectAccessible(app.page);
 
   trust(cluster.authority);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { CertificateInfo } from './certs';
+import type { ChainVerdict } from './chain-verdict';
 import { mostUrgentFirst, rankSecret } from './secret-urgency';
 import type { PodOutcome, SecretCheck, TlsSecret } from './tls-secrets';
 
@@ -8,9 +9,22 @@ const day = (offset: number) => new Date(NOW + offset * 24 * 60 * 60 * 1000).toI
 const endingIn = (days: number) =>
   ({ notBefore: day(days - 90), notAfter: day(days), fingerprint256: `ends-${days}` }) as CertificateInfo;
 const ref = (name: string) => ({ id: name, context: 'staging', namespace: 'shop', name });
+const accepted = (...chain: CertificateInfo[]): ChainVerdict => ({ outcome: 'accepted', chain, warnings: [] });
+const holding = (...chain: CertificateInfo[]) => ({ chain, verdict: accepted(...chain) });
+const refused = (code: 'expired' | 'not-yet-valid', ...chain: CertificateInfo[]) => ({
+  chain,
+  verdict: {
+    outcome: 'refused',
+    chain,
+    warnings: [],
+    culprit: chain.length - 1,
+    problem: { code, message: '' },
+  } as ChainVerdict,
+});
 const secret = (name: string, more: Partial<TlsSecret> = {}): TlsSecret => ({
   ...ref(name),
-  chain: [endingIn(60)],
+  ...holding(endingIn(60)),
+  revision: 'first',
   uses: [],
   warnings: [],
   ...more,
@@ -18,7 +32,7 @@ const secret = (name: string, more: Partial<TlsSecret> = {}): TlsSecret => ({
 const check = (outcome: PodOutcome, served?: CertificateInfo): SecretCheck => ({
   ...ref('web'),
   status: { phase: 'done', at: NOW },
-  fingerprint256: 'ends-60',
+  revision: 'first',
   pods: [{ namespace: 'shop', name: 'web-0', port: 443, outcome, served, checkedAt: NOW }],
   untrusted: [],
   followed: false,
@@ -26,17 +40,22 @@ const check = (outcome: PodOutcome, served?: CertificateInfo): SecretCheck => ({
 });
 const issueOf = (more: Partial<TlsSecret>, checked?: SecretCheck) =>
   rankSecret(secret('web', more), checked, NOW).issue;
-const hidden = { chain: [], problem: { code: 'forbidden', message: 'Forbidden.', httpStatus: 403 } };
+const hidden = {
+  chain: [],
+  verdict: undefined,
+  problem: { code: 'forbidden', message: 'Forbidden.', httpStatus: 403 },
+};
 
 test('a chain is as good as its worst link', () => {
   expect(issueOf({})).toBeUndefined();
-  expect(issueOf({ chain: [endingIn(60), endingIn(-1)] })).toBe('expired');
-  expect(issueOf({ chain: [endingIn(60), endingIn(100)] })).toBe('not-yet-valid');
+  expect(issueOf(refused('expired', endingIn(60), endingIn(-1)))).toBe('expired');
+  expect(issueOf(refused('not-yet-valid', endingIn(60), endingIn(100)))).toBe('refused');
+  expect(issueOf(holding(endingIn(60), endingIn(3)))).toBe('near');
 });
 
 test('what pods served counts only until the Secret changes', () => {
   expect(issueOf({}, check('stale'))).toBe('stale');
-  expect(issueOf({ chain: [endingIn(89)] }, check('stale'))).toBeUndefined();
+  expect(issueOf({ revision: 'second' }, check('stale'))).toBeUndefined();
 });
 
 test('a Secret that may not be read is judged by its Certificate, or else by its pods', () => {
@@ -61,10 +80,10 @@ test('the broken come first, and among equals the first to end', () => {
   const all = [
     secret('hidden', hidden),
     secret('later'),
-    secret('sooner', { chain: [endingIn(30)] }),
-    secret('near', { chain: [endingIn(2)] }),
-    secret('mixed', { keyMatches: false }),
-    secret('expired', { chain: [endingIn(-1)] }),
+    secret('sooner', holding(endingIn(30))),
+    secret('near', holding(endingIn(2))),
+    secret('mixed', { keyMatches: false, problem: { code: 'key-mismatch', message: '' } }),
+    secret('expired', refused('expired', endingIn(-1))),
   ];
   const ranked = mostUrgentFirst(all.map((each) => rankSecret(each, undefined, NOW)));
   expect(ranked.map(({ id }) => id)).toEqual(['expired', 'mixed', 'near', 'sooner', 'later', 'hidden']);

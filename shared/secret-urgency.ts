@@ -1,25 +1,20 @@
 import { lifetimeOf, type Validity } from './cert-lifetime';
-import type { PodOutcome, PodResult, SecretCheck, TlsSecret } from './tls-secrets';
+import { defectOf, FAULTS, faultsOf, firstEndOf, podsOf, type Fault } from './secret-faults';
+import { routeOf, type PodResult, type SecretCheck, type TlsSecret } from './tls-secrets';
 
-/** Most urgent first. */
-const ISSUES = [
-  'expired',
-  'wrong-key',
-  'no-key',
-  'untrusted',
-  'stale',
-  'missing',
-  'unusable',
+/** Nothing fails yet. Most urgent first. */
+const CONCERNS = [
   'renewal-failed',
   'near',
   'not-watched',
-  'not-yet-valid',
   'not-ready',
   'other',
   'propagating',
   'will-go-stale',
   'warning',
 ] as const;
+
+const ISSUES = [...FAULTS, ...CONCERNS];
 
 export type SecretIssue = (typeof ISSUES)[number];
 
@@ -30,33 +25,14 @@ export interface RankedSecret {
   check: SecretCheck | undefined;
   validity: Validity | undefined;
   issue: SecretIssue | undefined;
+  faults: Fault[];
 }
-
-/** Whether the Secret has changed since its pods were asked, so that their outcomes no longer hold. */
-export const isOutdated = ({ chain: [leaf] }: TlsSecret, { fingerprint256 }: SecretCheck): boolean =>
-  leaf !== undefined && fingerprint256 !== undefined && leaf.fingerprint256 !== fingerprint256;
-
-export const podsOf = (secret: TlsSecret, check: SecretCheck | undefined): PodResult[] =>
-  check && !isOutdated(secret, check) ? check.pods : [];
-
-/** Not being allowed to read a Secret says nothing against it. */
-export const isUnreadable = ({ problem }: TlsSecret): boolean => problem?.httpStatus === 403;
 
 const endOf = ({ notAfter }: Validity): number => Date.parse(notAfter);
 
-const firstToEnd = (all: Validity[]): Validity | undefined => all.toSorted((a, b) => endOf(a) - endOf(b))[0];
-
-/** Of the chain's first link to end. Where the Secret cannot be read, cert-manager or its pods tell. */
-function validityOf(secret: TlsSecret, check: SecretCheck | undefined): Validity | undefined {
-  if (!isUnreadable(secret)) return firstToEnd(secret.chain);
-  const { notBefore, notAfter } = secret.managed ?? {};
-  if (notBefore && notAfter) return { notBefore, notAfter };
-  return firstToEnd(check?.pods.flatMap(({ served }) => served ?? []) ?? []);
-}
-
 /** A pod's other ports may serve anything else, and one that was compared with nothing has told nothing. */
 function isNotServed(pods: PodResult[]): boolean {
-  const placeOf = ({ namespace, name, ingress }: PodResult): string => [namespace, name, ingress].join('/');
+  const placeOf = (pod: PodResult): string => [pod.namespace, pod.name, routeOf(pod)].join('/');
   const serving = new Set(pods.filter(({ outcome }) => outcome !== 'other' && outcome !== 'unreachable').map(placeOf));
   return pods.some(
     (pod) => pod.outcome === 'other' && pod.cause?.code !== 'not-compared' && !serving.has(placeOf(pod)),
@@ -64,31 +40,29 @@ function isNotServed(pods: PodResult[]): boolean {
 }
 
 export function rankSecret(secret: TlsSecret, check: SecretCheck | undefined, now: number): RankedSecret {
-  const { id, chain, keyMatches, problem, managed, warnings } = secret;
-  const validity = validityOf(secret, check);
-  const levels = [...chain, ...(validity ? [validity] : [])].map((link) => lifetimeOf(link, now).level);
+  const { id, managed, warnings } = secret;
+  const validity = firstEndOf(secret, check, now);
+  const faults = faultsOf(secret, check, now);
   const pods = podsOf(secret, check);
-  const anyPod = (wanted: PodOutcome): boolean => pods.some(({ outcome }) => outcome === wanted);
   const warnsOf = (wanted: string): boolean => warnings.some(({ code }) => code === wanted);
-  const holds: Record<SecretIssue, boolean> = {
-    expired: levels.includes('expired'),
-    'wrong-key': keyMatches === false && problem?.code !== 'no-key',
-    'no-key': problem?.code === 'no-key',
-    untrusted: check !== undefined && !isOutdated(secret, check) && check.untrusted.length > 0,
-    stale: anyPod('stale'),
-    missing: problem?.code === 'not-found' || problem?.code === 'secret-not-found',
-    unusable: problem !== undefined && !isUnreadable(secret),
+  const level = validity && lifetimeOf(validity, now).level;
+  const holds: Record<(typeof CONCERNS)[number], boolean> = {
     'renewal-failed': managed?.lastFailure !== undefined,
-    near: levels.includes('near'),
+    near: level === 'near',
     'not-watched': warnsOf('not-watched'),
-    'not-yet-valid': levels.includes('not-yet-valid'),
     'not-ready': managed?.ready === false,
     other: isNotServed(pods),
-    propagating: anyPod('propagating'),
+    propagating: pods.some(({ outcome }) => outcome === 'propagating'),
     'will-go-stale': warnsOf('sub-path') || warnsOf('env'),
     warning: warnings.length > 0,
   };
-  return { id, secret, check, validity, issue: ISSUES.find((issue) => holds[issue]) };
+  const found = new Set([
+    level === 'expired' && 'expired',
+    defectOf(secret)?.issue,
+    ...faults.map(({ issue }) => issue),
+    ...CONCERNS.filter((concern) => holds[concern]),
+  ]);
+  return { id, secret, check, validity, faults, issue: ISSUES.find((issue) => found.has(issue)) };
 }
 
 const rankOf = (issue: SecretIssue | undefined): number => (issue ? ISSUES.indexOf(issue) : ISSUES.length);

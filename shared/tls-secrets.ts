@@ -1,4 +1,5 @@
 import type { CertificateInfo } from './certs';
+import type { ChainVerdict, RefusedChain } from './chain-verdict';
 import { DEMO_CONTEXT } from './cluster';
 import type { Problem } from './problem';
 
@@ -43,11 +44,36 @@ export interface WebhookUse {
   caBundle: CertificateInfo[];
 }
 
-export type SecretUse =
-  | PodUse
-  | WebhookUse
-  | { kind: 'ingress'; name: string; hosts: string[]; ingressClass?: string }
-  | { kind: 'gateway'; name: string; namespace: string; hosts: string[] };
+interface Routed {
+  name: string;
+  hosts: string[];
+  /** What its controller is named for: the class of an Ingress or a Gateway, or else a word for the controller. */
+  ingressClass?: string;
+  /** Set where it is no plain Ingress or Gateway, as in `IngressRoute` or `ListenerSet`. */
+  ownerKind?: string;
+}
+
+export interface IngressUse extends Routed {
+  kind: 'ingress';
+}
+
+export interface GatewayUse extends Routed {
+  kind: 'gateway';
+  namespace: string;
+  listeners: { port?: number; hosts: string[] }[];
+  /** What its service is found by: the Gateway that it was made for, or the labels of Istio's pods. */
+  servedBy: { namespace: string; name: string } | { labels: Record<string, string> };
+}
+
+/** Its certificate is served by a controller's pods, which do not mount the Secret. */
+export type RouteUse = IngressUse | GatewayUse;
+
+export type SecretUse = PodUse | WebhookUse | RouteUse;
+
+export const isRoute = (use: SecretUse): use is RouteUse => use.kind === 'ingress' || use.kind === 'gateway';
+
+export const kindOfRoute = ({ kind, ownerKind }: RouteUse): string =>
+  ownerKind ?? (kind === 'ingress' ? 'Ingress' : 'Gateway');
 
 /** The status of the cert-manager Certificate that writes a Secret. Times are ISO 8601. */
 export interface ManagedCertificate {
@@ -64,12 +90,24 @@ export interface ManagedCertificate {
   lastFailure?: { at: string; attempts?: number; message?: string };
 }
 
-export interface TlsSecret extends SecretRef {
-  id: string;
+/** A certificate and its key, among a Secret's data. */
+export interface HeldPair {
+  /** The key of the data that holds the certificate, such as `tls.crt` or `keystore.jks`. */
+  heldIn?: string;
   /** The leaf comes first. Empty where the Secret is missing, may not be read, or holds none: `problem` says which. */
   chain: CertificateInfo[];
   keyMatches?: boolean;
   problem?: Problem;
+  /** Whether a client accepts the chain. Absent where there is none. */
+  verdict?: ChainVerdict;
+}
+
+export interface TlsSecret extends SecretRef, HeldPair {
+  id: string;
+  /** Such as a `client.crt` beside a `server.crt`. */
+  otherPairs?: HeldPair[];
+  /** It changes with all that its pods are judged against: the chain, its key, `ca.crt` and each webhook's `caBundle`. */
+  revision?: string;
   /** When its certificate last changed, as well as can be told. */
   changedAt?: number;
   /** It is immutable and got its certificate at its creation, so any earlier one was in a Secret that was deleted. */
@@ -99,16 +137,30 @@ export interface PodResult {
   name: string;
   /** Null for a pod that declares none. */
   port: number | null;
-  /** Set for a pod of an ingress controller, to the Ingress that it was asked about. */
+  /** Set for a pod of a controller, to the Ingress, Gateway or the like that it was asked about. */
   ingress?: string;
+  /** That object's kind, unless it is an Ingress. */
+  ingressKind?: string;
   serverName?: string;
   outcome: PodOutcome;
   served?: CertificateInfo;
+  /** Set where a client refuses what it serves. */
+  refused?: RefusedChain;
+  /** The port is meant to speak TLS, and no handshake with it succeeds. */
+  handshakeFails?: boolean;
   cause?: Problem;
   /** The line to copy, such as `kubectl rollout restart …`. */
   cure?: string;
   checkedAt: number;
+  /** Tells this run of the pod from a later one of the same name. */
+  run?: string;
 }
+
+/** Such as `Gateway edge`. */
+export const routeOf = ({
+  ingress,
+  ingressKind = 'Ingress',
+}: Pick<PodResult, 'ingress' | 'ingressKind'>): string | undefined => ingress && `${ingressKind} ${ingress}`;
 
 /** The service of the ingress controller that serves an Ingress class. The class is empty where an Ingress names none. */
 export interface IngressController {
@@ -122,6 +174,10 @@ export interface IngressController {
 export interface Renewal {
   fingerprint256: string;
   at: number;
+  /** The most that is new: the leaf, only its issuers, or only `ca.crt`, which no handshake shows. */
+  of: 'leaf' | 'chain' | 'bundle';
+  /** What is different now, in a sentence each. Absent where the earlier or the new certificate was not read. */
+  changes?: string[];
   /** `pickedUpAt` is when the pod was first seen to serve it. */
   pods: { namespace: string; name: string; pickedUpAt?: number }[];
 }
@@ -130,11 +186,15 @@ export interface Renewal {
 export interface SecretCheck extends SecretRef {
   id: string;
   status: { phase: 'idle' | 'checking' } | { phase: 'done'; at: number } | { phase: 'failed'; problem: Problem };
-  /** Of the Secret's leaf, when the pods were asked. */
-  fingerprint256?: string;
+  /** The Secret's, when the pods were asked. */
+  revision?: string;
   pods: PodResult[];
-  /** Webhooks whose `caBundle` does not trust what their pods serve. */
-  untrusted: { ownerKind: string; name: string; problem: Problem }[];
+  /** The results of pods that have gone or restarted since, which no longer hold. */
+  gone?: PodResult[];
+  /** Webhooks that the API server cannot call, since it refuses what these pods serve. */
+  untrusted: { ownerKind: string; name: string; problem: Problem; pods: string[] }[];
+  /** Ingresses and Gateways whose pods are not known, as in `Gateway edge/public`. */
+  unasked?: string[];
   followed: boolean;
   /** Those seen while it was followed, oldest first. */
   renewals: Renewal[];

@@ -1,22 +1,34 @@
-// What `certs check` found, as JSON and as text.
+// What `certs check` found, in the form of its JSON.
+import type { CertificateInfo } from '../../shared/certs';
+import type { ChainVerdict } from '../../shared/chain-verdict';
 import type { Problem } from '../../shared/problem';
-import type { IngressController, PodResult, SecretCheck, TlsSecret } from '../../shared/tls-secrets';
-import { firstNames, oneLine } from '../base/text';
+import { faultsOf, firstEndOf, verdictOf } from '../../shared/secret-faults';
+import type { PodResult, SecretCheck, TlsSecret } from '../../shared/tls-secrets';
+import { firstNames } from '../base/text';
+import type { PodFindings } from '../certs/cluster/check/check-pods';
 import { expectedOf } from '../certs/cluster/check/judge';
-import { controllerOf } from '../certs/cluster/check/targets';
+import { toSecond } from '../pki/verify/wording';
 
-interface PodReport extends Omit<PodResult, 'served'> {
+export interface PodReport extends Omit<PodResult, 'served' | 'refused' | 'run'> {
   servedFingerprint256?: string;
   servedNotAfter?: string;
+  /** Why a client refuses what it serves. */
+  refusal?: Problem;
 }
 
-interface SecretReport extends Pick<
+export interface SecretReport extends Pick<
   TlsSecret,
-  'namespace' | 'name' | 'keyMatches' | 'managed' | 'problem' | 'warnings'
+  'namespace' | 'name' | 'heldIn' | 'keyMatches' | 'managed' | 'problem' | 'warnings'
 > {
   fingerprint256: string | null;
   notAfter: string | null;
+  /** When the first certificate of its chain ends, and that one's name unless it is the leaf. */
+  chainNotAfter: string | null;
+  endsWith?: string;
   expired: boolean;
+  verdict?: { outcome: ChainVerdict['outcome']; bundle?: string; problem?: Problem };
+  /** All that fails the check. */
+  problems: Problem[];
   names: string[];
   issuer?: string;
   untrusted: SecretCheck['untrusted'];
@@ -30,9 +42,8 @@ export interface CheckReport {
   error?: Problem;
 }
 
-interface Checked extends Pick<SecretCheck, 'pods' | 'untrusted'> {
+interface Checked extends PodFindings {
   secret: TlsSecret;
-  controllers: IngressController[];
 }
 
 export interface Findings {
@@ -44,50 +55,73 @@ export interface Findings {
 /** These say that a pod was not asked, through no fault of its own. */
 const NOT_ASKED = ['forbidden', 'unauthorized', 'controller-unusable'];
 
-const isPast = (time: string | null | undefined, now: number): boolean => Date.parse(time ?? '') < now;
 const compare = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
-function secretReport({ secret, pods, untrusted }: Checked, now: number): SecretReport {
-  const { namespace, name, chain, keyMatches, managed, problem, warnings } = secret;
+/** What has ended already is for the verdict to judge, since no client may need it. */
+function endingSoon({ secret, reliedOn }: Checked, now: number, marginMs: number): Problem[] {
+  const held = [secret, ...(secret.otherPairs ?? [])].flatMap(({ chain, verdict }) => [
+    ...chain,
+    ...(verdict?.chain ?? []),
+  ]);
+  const described = held.length === 0 ? firstEndOf(secret, undefined, now) : undefined;
+  const all: Pick<CertificateInfo, 'name' | 'notAfter'>[] = [...held, ...reliedOn];
+  if (described && !all.some(({ notAfter }) => notAfter === described.notAfter))
+    all.push({ name: secret.name, ...described });
+  return all
+    .filter(({ notAfter }) => Date.parse(notAfter) >= now && Date.parse(notAfter) < now + marginMs)
+    .map(({ name, notAfter }) => ({
+      code: 'expires-soon',
+      message: `The certificate of ${name} ends at ${toSecond(notAfter)}, within the time of --expires-within. Renew it.`,
+    }));
+}
+
+const distinct = (problems: Problem[]): Problem[] => [
+  ...new Map(problems.map((each) => [each.message, each])).values(),
+];
+
+function secretReport(checked: Checked, now: number, marginMs: number): SecretReport {
+  const { secret, pods, untrusted } = checked;
+  const { namespace, name, heldIn, keyMatches, managed, problem, warnings } = secret;
   const { fingerprint256 = null, notAfter = null, names = [], issuer } = { ...expectedOf(secret) };
-  const expired = isPast(notAfter, now) || chain.some((link) => isPast(link.notAfter, now));
+  const end = firstEndOf(secret, undefined, now);
+  const verdict = verdictOf(secret, checked);
   return {
     namespace,
     name,
+    heldIn,
     fingerprint256,
     notAfter,
-    expired,
+    chainNotAfter: end?.notAfter ?? null,
+    endsWith: end?.ca,
+    expired: Date.parse(end?.notAfter ?? notAfter ?? '') < now,
     names,
     issuer,
     keyMatches,
+    verdict: verdict && {
+      outcome: verdict.outcome,
+      ...(verdict.outcome === 'accepted' ? { bundle: verdict.bundle } : { problem: verdict.problem }),
+    },
     managed,
     problem,
-    warnings,
+    problems: distinct([
+      ...faultsOf(secret, checked, now).map((each) => each.problem),
+      ...endingSoon(checked, now, marginMs),
+    ]),
+    warnings: [...warnings, ...(verdict?.warnings ?? [])],
     untrusted,
-    pods: pods.map(({ served, ...pod }) => ({
+    pods: pods.map(({ served, refused, run: _, ...pod }) => ({
       ...pod,
       servedFingerprint256: served?.fingerprint256,
       servedNotAfter: served?.notAfter,
+      refusal: refused?.problem,
     })),
   };
 }
 
-function unaskedIngresses(checked: Checked[]): Problem[] {
-  const names = new Set(
-    checked.flatMap(({ secret: { context, namespace, uses }, controllers }) =>
-      uses.flatMap((use) =>
-        use.kind === 'ingress' && !controllerOf(controllers, context, use) ? `${namespace}/${use.name}` : [],
-      ),
-    ),
-  );
-  if (names.size === 0) return [];
-  const what = `Ingress ${firstNames([...names], 1)}`;
-  return [
-    {
-      code: 'no-controller',
-      message: `No pod was asked about ${what}. Name the controller's service with --ingress-controller.`,
-    },
-  ];
+function unaskedRoutes(checked: Checked[]): Problem[] {
+  const names = [...new Set(checked.flatMap(({ unasked }) => unasked))];
+  const message = `No pod was asked about ${firstNames(names)}. Name the controller's service with --ingress-controller.`;
+  return names.length > 0 ? [{ code: 'no-controller', message }] : [];
 }
 
 /** One node's trouble leaves its pods unreachable. If the API server forwards to none at all, nothing was checked. */
@@ -98,21 +132,16 @@ function whyNotAsked(pods: PodResult[]): Problem | undefined {
   return (refused ?? (noneReached ? dialled[0] : undefined))?.cause;
 }
 
-const fails = ({ expired, pods, untrusted }: SecretReport, now: number): boolean =>
-  expired ||
-  pods.some(({ outcome, servedNotAfter }) => outcome === 'stale' || isPast(servedNotAfter, now)) ||
-  untrusted.some(({ problem }) => problem.code === 'ca-bundle-expired');
-
-export function reportOf(all: Findings[], namespace: string | null, now: number): CheckReport {
+export function reportOf(all: Findings[], namespace: string | null, now: number, marginMs: number): CheckReport {
   const checked = all.flatMap((each) => each.checked);
   const secrets = checked
-    .map((each) => secretReport(each, now))
+    .map((each) => secretReport(each, now, marginMs))
     .toSorted((a, b) => compare(a.namespace, b.namespace) || compare(a.name, b.name));
   // A check that could not look must not pass.
   const error = all.find(({ obstacle }) => obstacle)?.obstacle ?? whyNotAsked(checked.flatMap(({ pods }) => pods));
   const gaps = new Map(all.flatMap((each) => each.gaps).map((gap) => [gap.message, gap]));
   if (error) gaps.delete(error.message);
-  const warnings = [...gaps.values(), ...unaskedIngresses(checked)];
+  const warnings = [...gaps.values(), ...unaskedRoutes(checked)];
   if (secrets.length === 0 && !error) {
     // A namespace that does not exist lists as an empty one.
     const message =
@@ -121,36 +150,7 @@ export function reportOf(all: Findings[], namespace: string | null, now: number)
         : `Namespace ${namespace} has no TLS Secrets. Check its name, or use -A.`;
     warnings.push({ code: 'no-secrets', message });
   }
-  return { ok: !error && !secrets.some((secret) => fails(secret, now)), secrets, warnings, error };
+  return { ok: !error && secrets.every(({ problems }) => problems.length === 0), secrets, warnings, error };
 }
 
 export const failedReport = (error: Problem): CheckReport => ({ ok: false, secrets: [], warnings: [], error });
-
-/** A certificate's names are anyone's to choose, so they are kept from steering the terminal. */
-const row = (label: string, text: string): string => label.padEnd(13) + oneLine(text, 2000);
-const toSecond = (time: string): string => time.replace('.000Z', 'Z');
-
-function podLines(pod: PodReport, secret: SecretReport, now: number): string[] {
-  const { namespace, name, port, ingress, outcome, cause, cure, servedNotAfter = '' } = pod;
-  const place = `${namespace === secret.namespace ? '' : `${namespace}/`}${name}${port === null ? '' : `:${port}`}`;
-  const ended = isPast(servedNotAfter, now) ? `What it serves expired at ${toSecond(servedNotAfter)}.` : undefined;
-  const notes = [cause?.message, ended, cure].flatMap((note) => (note ? row('', note) : []));
-  return [row(outcome, ingress ? `${place} (Ingress ${ingress})` : place), ...notes];
-}
-
-function paragraph(secret: SecretReport, now: number): string {
-  const { namespace, name, notAfter, expired, problem, warnings, untrusted, pods } = secret;
-  const end = notAfter && `${isPast(notAfter, now) ? 'expired at' : 'valid until'} ${toSecond(notAfter)}`;
-  const issuerEnded = expired && !isPast(notAfter, now) ? ', but a certificate of its chain has expired' : '';
-  const problems = [...(problem ? [problem] : []), ...warnings, ...untrusted.map((each) => each.problem)];
-  const lines = [
-    ...(pods.length > 0 ? pods.flatMap((pod) => podLines(pod, secret, now)) : ['No pod was asked.']),
-    ...problems.map(({ message }) => row('warning', message)),
-  ];
-  return [`${namespace}/${name}${end ? `, ${end}${issuerEnded}` : ''}`, ...lines.map((line) => `  ${line}`), ''].join(
-    '\n',
-  );
-}
-
-export const textOf = ({ secrets }: CheckReport, now: number): string =>
-  secrets.map((secret) => paragraph(secret, now)).join('\n');

@@ -112,7 +112,7 @@ test('a named Secret that is gone fails it, though its Certificate remains', asy
 test('it does not pass where a Secret that the list lacks may not be read', async () => {
   const { demo, check } = await start();
   demo.store.delete('secrets', 'monitoring', 'dashboard-tls');
-  expect(await check('-n', 'monitoring')).toMatchObject({ code: 0, secrets: [{ problem: { code: 'not-found' } }] });
+  expect(await check('-n', 'monitoring')).toMatchObject({ code: 1, secrets: [{ problems: [{ code: 'not-found' }] }] });
   demo.rules.deny.push({ verb: 'get', resource: 'secrets' });
   expect(await check('-n', 'monitoring')).toMatchObject({ code: 1, error: { code: 'forbidden' } });
 });

@@ -2,16 +2,19 @@ import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
 import { isObjectName } from '../../shared/forward-syntax';
 import type { Problem } from '../../shared/problem';
-import { isUnreadable } from '../../shared/secret-urgency';
-import type { IngressController, TlsSecret } from '../../shared/tls-secrets';
+import { isUnreadable } from '../../shared/secret-faults';
+import type { TlsSecret } from '../../shared/tls-secrets';
 import { Failure, toProblem } from '../base/failure';
 import { checkPods } from '../certs/cluster/check/check-pods';
+import type { NamedController } from '../certs/cluster/check/controllers';
 import { expectedOf } from '../certs/cluster/check/judge';
 import { SecretInventory } from '../certs/cluster/inventory/inventory';
 import type { Cluster } from '../cluster/cluster';
-import { failedReport, reportOf, textOf, type CheckReport, type Findings } from './certs-check-report';
+import { failedReport, reportOf, type CheckReport, type Findings } from './certs-check-report';
+import { textOf } from './certs-check-text';
 import { usageError, wantsJson, type Command } from './command';
 import { parseClusterCommand } from './connection';
+import { parseLongDuration } from './duration';
 import { openClusters, openContext } from './open-clusters';
 import { printJson, say } from './report';
 import type { Options } from './split-flags';
@@ -19,18 +22,14 @@ import type { Options } from './split-flags';
 const OPTIONS = {
   json: { type: 'boolean' },
   'all-namespaces': { type: 'boolean', short: 'A' },
+  'expires-within': { type: 'string' },
   'ingress-controller': { type: 'string', multiple: true },
 } satisfies Options;
 
 /** Each may read a few services first. Their handshakes share one limit. */
 const SECRETS_AT_ONCE = 16;
 
-interface NamedController extends Pick<IngressController, 'namespace' | 'service'> {
-  /** Without one, it serves every class that has no controller of its own. */
-  ingressClass?: string;
-}
-
-function parseController(text: string): NamedController {
+function parseController(text: string): Omit<NamedController, 'context'> {
   const [, ingressClass, namespace = '', service = ''] = /^(?:([^=]+)=)?([^/]+)\/([^/]+)$/.exec(text) ?? [];
   if (isObjectName(namespace) && isObjectName(service)) return { ingressClass, namespace, service };
   throw usageError(
@@ -38,14 +37,10 @@ function parseController(text: string): NamedController {
   );
 }
 
-function controllersFor({ context, uses }: TlsSecret, named: NamedController[]): IngressController[] {
-  return uses.flatMap((use) => {
-    if (use.kind !== 'ingress') return [];
-    const { ingressClass = '' } = use;
-    const found =
-      named.findLast((each) => each.ingressClass === ingressClass) ?? named.findLast((each) => !each.ingressClass);
-    return found ? { ...found, context, ingressClass } : [];
-  });
+function parseMargin(text: string | undefined): number {
+  const margin = text === undefined ? 0 : parseLongDuration(text);
+  if (margin < 0) throw usageError('--expires-within takes a time from now, as in 14d.');
+  return margin;
 }
 
 /** What keeps an inventory from being checked in full. Without Secrets, Certificates will do if they describe every row. */
@@ -76,6 +71,7 @@ async function check(args: string[]): Promise<CheckReport> {
   if (!names.every(isObjectName))
     throw usageError('Name Secrets, or none for all, as in "fairlead certs check -n shop web-tls".');
   const named = (values['ingress-controller'] ?? []).map(parseController);
+  const marginMs = parseMargin(values['expires-within']);
 
   const opened = await openClusters(kubeconfig, connection);
   const { overrides } = connection;
@@ -90,12 +86,12 @@ async function check(args: string[]): Promise<CheckReport> {
       const { status, gaps, secrets } = inventory;
       if (status.phase === 'failed') throw Failure.from(status.problem);
       const obstacle = obstacleIn(inventory, namespace, name);
+      const controllers = named.map((each) => ({ ...each, context: cluster.context }));
       const checks = [...secrets.values()].map(async (secret) => {
-        const controllers = controllersFor(secret, named);
         const found = await inTurn(() =>
           checkPods({ cluster, inventory, secret, controllers, kubeconfig, overrides, signal }),
         );
-        return { secret, controllers, ...found };
+        return { secret, ...found };
       });
       return { checked: await Promise.all(checks), gaps, obstacle };
     } finally {
@@ -109,7 +105,7 @@ async function check(args: string[]): Promise<CheckReport> {
     // A Secret that is named is read alone, so a role may be confined to it.
     const surveys =
       names.length > 0 ? names.map((name) => survey(cluster, namespace, name)) : [survey(cluster, namespace)];
-    return reportOf(await Promise.all(surveys), namespace, Date.now());
+    return reportOf(await Promise.all(surveys), namespace, Date.now(), marginMs);
   } finally {
     ending.abort();
     await opened.close();
@@ -120,7 +116,7 @@ export const certsCheck: Command = async (args) => {
   const report = await check(args).catch((error: unknown) => failedReport(toProblem(error)));
   if (wantsJson(args)) printJson(report);
   else {
-    process.stdout.write(textOf(report, Date.now()));
+    process.stdout.write(textOf(report));
     for (const { message } of report.warnings) say(`warning: ${message}`);
     if (report.error) say(`error: ${report.error.message}`);
   }

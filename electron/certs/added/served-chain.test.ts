@@ -35,7 +35,7 @@ const postgres = (answer: 'S' | 'N') =>
 test.each([
   { remote: 5432, connections: 1 },
   { remote: 'postgres', connections: 1 },
-  { remote: 7000, connections: 2 },
+  { remote: 7000, connections: 3 },
 ])('PostgreSQL behind port $remote is asked in its own way', async ({ remote, connections }) => {
   const server = await listen(postgres('S'));
   expect(await servedChain(server, undefined, never, remote)).toMatchObject([infoOf(credential)]);
@@ -64,7 +64,20 @@ test.each(['TLSv1.2', 'TLSv1.3'] as const)(
 test('a server that hangs up is asked each way once', async () => {
   const server = await listen(net.createServer((socket) => socket.once('data', () => socket.destroy())));
   await expect(servedChain(server, undefined, never)).rejects.toMatchObject({ code: 'hung-up' });
-  expect(server.sockets).toHaveLength(2);
+  expect(server.sockets).toHaveLength(3);
+});
+
+test('a server that wants the PROXY protocol is read', async () => {
+  const header = 'PROXY UNKNOWN\r\n';
+  const server = await listen(
+    net.createServer((socket) =>
+      socket.once('readable', () => {
+        if (String(socket.read(header.length)) !== header) return void socket.destroy();
+        new tls.TLSSocket(socket, { isServer: true, ...credential }).on('error', () => {}).resume();
+      }),
+    ),
+  );
+  expect(await servedChain(server, undefined, never)).toMatchObject([infoOf(credential)]);
 });
 
 test.each([

@@ -34,6 +34,11 @@ const HANG_UPS = ['reset', 'closed-early'];
 const LONGEST_CHAIN = 10;
 /** Its length, and the code 1234.5679 where a protocol version would stand. */
 const POSTGRES_SSL_REQUEST = Buffer.from([0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f]);
+/** The header of the PROXY protocol that names no client, as a load balancer's own probes do. */
+const PROXY_HEADER = 'PROXY UNKNOWN\r\n';
+
+/** What is sent before the handshake. */
+type Preamble = 'none' | 'proxy' | 'postgres';
 
 let anonymous: tls.SecureContext | undefined;
 /** It trusts nobody, so a chain holds only what the server sent. */
@@ -96,7 +101,11 @@ function explainHandshake(error: unknown, { label, serverName }: Server): Failur
   if (HANG_UPS.includes(codeOf(error) ?? '')) return new ConnectionCut('unreachable', messageOf(error));
   const alert = /^ERR_SSL_(?:TLSV\d+|SSLV3|SSL\/TLS)_(?:ALERT_)?(\w+)$/.exec(codeOf(error) ?? '')?.[1];
   // These two are about TLS settings, whoever the client is.
-  if (!alert || alert === 'HANDSHAKE_FAILURE' || alert === 'PROTOCOL_VERSION') return explainNetworkError(error, label);
+  if (alert === 'HANDSHAKE_FAILURE' || alert === 'PROTOCOL_VERSION') {
+    const { code, message } = explainNetworkError(error, label);
+    return new Failure(code, message, undefined, 'tls-alert');
+  }
+  if (!alert) return explainNetworkError(error, label);
   const asked = serverName && !net.isIP(serverName) ? `for ${serverName}` : 'without a server name';
   return new Failure(
     'handshake-refused',
@@ -104,7 +113,7 @@ function explainHandshake(error: unknown, { label, serverName }: Server): Failur
   );
 }
 
-async function handshake(server: Server, preamble: boolean, signal: AbortSignal): Promise<Chain> {
+async function handshake(server: Server, preamble: Preamble, signal: AbortSignal): Promise<Chain> {
   const { label, serverName, patienceMs } = server;
   const stream = await server.open();
   const silent = new Failure(
@@ -116,7 +125,8 @@ async function handshake(server: Server, preamble: boolean, signal: AbortSignal)
   signal.addEventListener('abort', giveUp);
   try {
     signal.throwIfAborted();
-    const answer = preamble ? await askPostgres(stream) : 'S';
+    if (preamble === 'proxy') stream.write(PROXY_HEADER);
+    const answer = preamble === 'postgres' ? await askPostgres(stream) : 'S';
     if (answer === 'N')
       throw new Failure('tls-off', `PostgreSQL on ${label} has TLS turned off. Check its ssl setting.`);
     if (answer !== 'S') throw new ConnectionCut('not-tls', `${label} is not PostgreSQL.`);
@@ -134,20 +144,22 @@ async function handshake(server: Server, preamble: boolean, signal: AbortSignal)
 
 /**
  * What a server presents, trusted or not. Nothing is sent but the handshake, and no client certificate in that.
- * PostgreSQL hangs up on a handshake that lacks its preamble, so a hang-up earns one more try, the other way.
+ * PostgreSQL, and a controller behind a load balancer, hang up on a handshake that lacks their preamble, so a hang-up
+ * earns a try in each other way.
  */
 export async function presentedBy(server: Server, signal: AbortSignal): Promise<Chain> {
-  const { label, likelyPostgres } = server;
-  try {
-    return await handshake(server, likelyPostgres, signal);
-  } catch (first) {
-    if (!(first instanceof ConnectionCut) || signal.aborted) throw first;
-    return handshake(server, !likelyPostgres, signal).catch((second: unknown) => {
-      if (!(second instanceof ConnectionCut) && codeOf(second) !== 'no-answer') throw second;
-      const next = 'Check that it speaks TLS there, and under which server name.';
-      throw new Failure('hung-up', `${label} hung up on a TLS handshake. ${next}`);
-    });
+  const preambles: Preamble[] = server.likelyPostgres ? ['postgres', 'none', 'proxy'] : ['none', 'proxy', 'postgres'];
+  for (const [tries, preamble] of preambles.entries()) {
+    try {
+      return await handshake(server, preamble, signal);
+    } catch (error) {
+      const isWrongWay =
+        tries > 0 && (codeOf(error) === 'no-answer' || (preamble === 'proxy' && codeOf(error) === 'not-tls'));
+      if (signal.aborted || !(error instanceof ConnectionCut || isWrongWay)) throw error;
+    }
   }
+  const next = 'Check that it speaks TLS there, and under which server name.';
+  throw new Failure('hung-up', `${server.label} hung up on a TLS handshake. ${next}`);
 }
 
 /** The ports of PostgreSQL and PgBouncer, by number or by a usual name. */

@@ -3,10 +3,12 @@ import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { secretId } from '../../../shared/tls-secrets';
-import { kubeconfigOf, openContext, write } from '../../cluster/testing/fixture';
+import { base64, kubeconfigOf, openContext, write } from '../../cluster/testing/fixture';
 import { startDemoCluster } from '../../demo/demo-cluster';
+import { make, type Made } from '../../pki/testing/chains';
 import { SettingsStore } from '../../settings/settings-store';
 import { watchSecretAlerts, type SecretAlert } from './follow/alerts';
+import { secretOf } from './inventory/testing/fixture';
 import { MOST_FOLLOWED, TlsSecrets, type TlsSecretsOptions } from './tls-secrets';
 
 vi.setConfig({ testTimeout: 60_000 });
@@ -119,6 +121,100 @@ test('a renewal is checked by itself, and only the pods that lag are asked again
   expect(new Set(dialled())).toEqual(new Set(['portal-admin']));
 });
 
+test('what a pod was blamed for ends with that pod, though the Secret is not followed', async () => {
+  const { demo, secrets, outcomes, podOf, check } = await start();
+  await demo.renewSecret(0);
+  secrets.setScope(DEFAULT);
+  secrets.check(PORTAL);
+  await expect.poll(outcomes, PATIENT).toEqual({ portal: 'current', 'portal-admin': 'stale' });
+  await demo.restartPod('default', podOf('portal-admin'));
+  await expect.poll(outcomes, PATIENT).toEqual({ portal: 'current' });
+  expect(check()?.gone).toMatchObject([{ outcome: 'stale' }]);
+});
+
+test("so does what a controller's pod was blamed for, in another namespace", async () => {
+  const { demo, secrets, outcomes, podOf } = await start();
+  const { cert, key } = await demo.authority.issue({
+    commonName: 'www.demo.example',
+    sans: ['www.demo.example', 'demo.example'],
+  });
+  const data = { 'tls.crt': base64(cert), 'tls.key': base64(key) };
+  demo.store.put({ kind: 'Secret', type: 'kubernetes.io/tls', metadata: { name: WWW.name }, data });
+  secrets.setController({ context: 'test', ingressClass: 'demo', namespace: 'ingress', service: 'ingress-controller' });
+  secrets.setScope(DEFAULT);
+  secrets.check(WWW);
+  await expect
+    .poll(() => outcomes(WWW), PATIENT)
+    .toEqual({ 'ingress-controller': expect.stringMatching(/stale|propagating/) });
+  await demo.restartPod('ingress', podOf('ingress-controller'));
+  await expect.poll(() => outcomes(WWW), PATIENT).toEqual({});
+});
+
+test('a later write of the same certificate does not give a stale pod two more minutes', async () => {
+  const { demo, secrets, outcomes } = await start();
+  await demo.renewSecret(600_000);
+  demo.store.delete('certificates', 'default', 'portal');
+  function writtenAt(time: Date) {
+    const stored = demo.store.get('secrets', 'default', PORTAL.name);
+    const managedFields = stored?.metadata?.managedFields?.map((entry) => ({ ...entry, time }));
+    demo.store.put({ ...stored, metadata: { ...stored?.metadata, managedFields } });
+  }
+  for (const time of [new Date(Date.now() - 600_000), new Date()]) {
+    writtenAt(time);
+    secrets.setScope(DEFAULT);
+    secrets.check(PORTAL);
+    await expect.poll(outcomes, PATIENT).toEqual({ portal: 'stale', 'portal-admin': 'stale' });
+    secrets.setScope(null);
+  }
+});
+
+test('the timeline says what each change was, and a chain that comes to be refused makes an alert', async () => {
+  const { demo, secrets, check, secret, alerts } = await start();
+  const [root, rotated] = [await make({ name: 'Root', ca: true }), await make({ name: 'Root', ca: true })];
+  const issuer = await make({ name: 'Issuer', ca: true, issuer: root });
+  const reissued = await make({ name: 'Issuer', ca: true, issuer: root, keyOf: issuer, days: [-1, 999] });
+  const rekeyed = await make({ name: 'Issuer', ca: true, issuer: root });
+  const first = await make({ name: 'web', issuer, sans: ['a.test', 'b.test'], usages: ['serverAuth', 'clientAuth'] });
+  const second = await make({ name: 'web', issuer: rekeyed, sans: ['a.test', 'c.test'], usages: ['serverAuth'] });
+  const ref = { ...PORTAL, name: 'changing' };
+  async function put(...[chain, ca, count]: [[Made, ...Made[]], Made[], number]) {
+    demo.store.put(secretOf(ref.name, chain, ca));
+    await expect.poll(() => secret(ref)?.chain.length && check(ref)?.renewals.length, PATIENT).toBe(count);
+    const { of, changes = [] } = { ...check(ref)?.renewals.at(-1) };
+    return [of, ...changes.map((change) => change.replace(/ \(key \w{8}, until [\d-]+\)/g, ''))];
+  }
+  demo.store.put(secretOf(ref.name, [first, issuer], [root]));
+  secrets.follow(ref, true);
+  await expect.poll(() => secret(ref)?.verdict?.outcome, PATIENT).toBe('accepted');
+  expect(await put([first, reissued], [root], 1)).toEqual([
+    'chain',
+    'The chain gained Issuer.',
+    'The chain lost Issuer.',
+  ]);
+  expect(await put([first, reissued], [root, rotated], 2)).toEqual(['bundle', 'ca.crt gained Root.']);
+  expect(await put([second, rekeyed], [root, rotated], 3)).toEqual([
+    'leaf',
+    'The issuer is still named Issuer, but has another key.',
+    'Its names gained c.test.',
+    'Its names lost b.test.',
+    'It is now for server auth, and was for client auth and server auth.',
+    'The chain gained Issuer.',
+    'The chain lost Issuer.',
+  ]);
+  expect(alerts).toEqual([]);
+  expect(await put([second, rekeyed], [rotated], 4)).toEqual(['bundle', 'ca.crt lost Root.']);
+  await expect.poll(() => alerts, PATIENT).toMatchObject([{ title: 'Clients refuse the certificate of changing' }]);
+});
+
+test('a verdict changes when a certificate ends, with no word from the cluster', async () => {
+  const { demo, secrets, secret } = await start();
+  const ref = { ...PORTAL, name: 'brief' };
+  const root = await make({ name: 'Root', ca: true, days: [-1, 3 / 86_400] });
+  demo.store.put(secretOf(ref.name, [await make({ name: 'web', issuer: root })], [root]));
+  secrets.setScope(DEFAULT);
+  await expect.poll(() => secret(ref)?.verdict, PATIENT).toMatchObject({ problem: { code: 'expired' }, culprit: 1 });
+});
+
 test('a check that cannot list pods says so, and following makes it once it can', async () => {
   const { demo, secrets, check, outcomes } = await start();
   demo.rules.deny.push({ verb: '*', resource: 'pods' });
@@ -199,12 +295,16 @@ test('what is followed, and the ingress controller, are there at the next launch
 });
 
 test('a Secret that is deleted says so, and coming back unchanged is no renewal', async () => {
-  const { demo, secrets, outcomes, secret, pickedUp } = await start();
+  const { demo, secrets, outcomes, secret, pickedUp, check } = await start();
+  // Its Certificate tells of other dates than it holds, as after a restore.
+  const status = { notBefore: new Date(Date.now() - 1000), notAfter: new Date(Date.now() + 1e10) };
+  demo.store.put({ ...demo.store.get('certificates', 'default', 'portal'), status });
   secrets.follow(PORTAL, true);
   await expect.poll(outcomes, PATIENT).toEqual(ALL_CURRENT);
   const stored = demo.store.get('secrets', 'default', PORTAL.name);
   demo.store.delete('secrets', 'default', PORTAL.name);
   await expect.poll(() => secret()?.problem, PATIENT).toBeDefined();
+  await expect.poll(() => check()?.revision, PATIENT).toBe(secret()?.revision);
   demo.store.put({ ...stored });
   await expect.poll(() => secret()?.chain.length, PATIENT).toBe(1);
   expect(pickedUp()).toEqual([]);

@@ -51,7 +51,12 @@ function checkOf(known: Known): SecretCheck {
 export class TlsSecrets {
   readonly #changed = new Emitter();
   readonly onChange = this.#changed.on;
-  readonly #emit = (): void => this.#changed.emit();
+  readonly #emit = (): void => {
+    for (const { runner, follower } of this.#known.values()) {
+      runner.keepUp(follower ?? (this.#paused ? undefined : this.#openAround(runner.ref)));
+    }
+    this.#changed.emit();
+  };
   readonly #known = new Map<string, Known>();
   readonly #unsubscribe: Unsubscribe;
   #open: OpenScope | undefined;
@@ -111,6 +116,7 @@ export class TlsSecrets {
   setPaused(paused: boolean): void {
     this.#paused = paused;
     this.#open?.setPaused(paused);
+    if (paused) this.#emit();
   }
 
   retry(): void {
@@ -147,8 +153,7 @@ export class TlsSecrets {
   close(): void {
     this.#unsubscribe();
     this.setScope(null);
-    for (const { follower } of this.#known.values()) follower?.close();
-    this.#known.clear();
+    for (const id of this.#known.keys()) this.#forget(id);
   }
 
   #controllersBut({ context, ingressClass }: Pick<IngressController, 'context' | 'ingressClass'>): IngressController[] {
@@ -179,14 +184,17 @@ export class TlsSecrets {
     return known;
   }
 
+  #forget(id: string): void {
+    const known = this.#known.get(id);
+    this.#known.delete(id);
+    known?.follower?.close();
+    known?.runner.keepUp(undefined);
+  }
+
   /** What was learnt of one cluster says nothing of another that has taken its context's name. */
   #kubeconfigChanged(): void {
     this.setScope(this.state.scope);
-    for (const [id, { cluster, follower }] of this.#known) {
-      if (this.clusters.get(cluster.context) === cluster) continue;
-      this.#known.delete(id);
-      follower?.close();
-    }
+    for (const [id, { cluster }] of this.#known) if (this.clusters.get(cluster.context) !== cluster) this.#forget(id);
     this.#followSaved();
   }
 

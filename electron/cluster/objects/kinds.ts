@@ -1,6 +1,6 @@
 import type * as k8s from '@kubernetes/client-node';
 import { isRecord } from '../../base/json';
-import type { Certificate, Gateway } from './custom-resources';
+import type { Certificate, Gateway, IstioGateway, OpenShiftRoute, TlsStore, TraefikRoute } from './custom-resources';
 
 /** A model as it comes over the wire: plain data, with times as text. */
 export type Json<T> = T extends Date ? string : T extends object ? { [Key in keyof T]: Json<T[Key]> } : T;
@@ -24,6 +24,12 @@ export interface Models extends SummarizedModels {
   secret: Json<k8s.V1Secret>;
   ingress: Json<k8s.V1Ingress>;
   gateway: Gateway;
+  listenerset: Gateway;
+  istiogateway: IstioGateway;
+  ingressroute: TraefikRoute;
+  ingressroutetcp: TraefikRoute;
+  tlsstore: TlsStore;
+  route: OpenShiftRoute;
   certificate: Certificate;
   validatingwebhookconfiguration: Json<k8s.V1ValidatingWebhookConfiguration>;
   mutatingwebhookconfiguration: Json<k8s.V1MutatingWebhookConfiguration>;
@@ -35,7 +41,7 @@ export interface Models extends SummarizedModels {
 export type Kind = keyof SummarizedModels;
 export type AnyKind = keyof Models;
 
-const API_ROOTS: Record<AnyKind, string> = {
+export const API_ROOTS: Record<AnyKind, string> = {
   namespace: '/api/v1',
   pod: '/api/v1',
   service: '/api/v1',
@@ -51,6 +57,12 @@ const API_ROOTS: Record<AnyKind, string> = {
   secret: '/api/v1',
   ingress: '/apis/networking.k8s.io/v1',
   gateway: '/apis/gateway.networking.k8s.io/v1',
+  listenerset: '/apis/gateway.networking.k8s.io/v1',
+  istiogateway: '/apis/networking.istio.io/v1',
+  ingressroute: '/apis/traefik.io/v1alpha1',
+  ingressroutetcp: '/apis/traefik.io/v1alpha1',
+  tlsstore: '/apis/traefik.io/v1alpha1',
+  route: '/apis/route.openshift.io/v1',
   certificate: '/apis/cert-manager.io/v1',
   validatingwebhookconfiguration: '/apis/admissionregistration.k8s.io/v1',
   mutatingwebhookconfiguration: '/apis/admissionregistration.k8s.io/v1',
@@ -60,8 +72,11 @@ const API_ROOTS: Record<AnyKind, string> = {
 
 const PLURALS: Partial<Record<AnyKind, string>> = { endpoints: 'endpoints', ingress: 'ingresses' };
 
+/** Istio's kind has the name of the Gateway API's. */
+const nameOf = (kind: AnyKind): string => (kind === 'istiogateway' ? 'gateway' : kind);
+
 /** The plural, as in a URL or an RBAC rule. */
-export const resourceOf = (kind: AnyKind): string => PLURALS[kind] ?? `${kind}s`;
+export const resourceOf = (kind: AnyKind): string => PLURALS[kind] ?? `${nameOf(kind)}s`;
 
 export const collectionPath = (kind: AnyKind, namespace: string | null): string =>
   `${API_ROOTS[kind]}${namespace ? `/namespaces/${encodeURIComponent(namespace)}` : ''}/${resourceOf(kind)}`;
@@ -69,5 +84,5 @@ export const collectionPath = (kind: AnyKind, namespace: string | null): string 
 /** The API server has validated the rest. The items of a list do not name their kind. */
 export function isModel<K extends AnyKind>(kind: K, json: unknown): json is Models[K] {
   if (!isRecord(json) || !isRecord(json.metadata) || typeof json.metadata.name !== 'string') return false;
-  return typeof json.kind !== 'string' || json.kind.toLowerCase() === kind;
+  return typeof json.kind !== 'string' || json.kind.toLowerCase() === nameOf(kind);
 }

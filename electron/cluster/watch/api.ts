@@ -1,13 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { codeOf, Failure } from '../../base/failure';
+import { groupBy } from '../../../shared/group-by';
+import { codeOf, Failure, toProblem } from '../../base/failure';
 import { asText, isRecord } from '../../base/json';
 import { chunksOf } from '../../base/network/http';
 import { apiFailure, notKubernetes, type Access } from '../api-errors';
 import type { Cluster } from '../cluster';
 import { readLines, readList, readObject } from './json-stream';
-import { collectionPath, isModel, resourceOf, type AnyKind, type Models } from '../objects/kinds';
+import { API_ROOTS, collectionPath, isModel, resourceOf, type AnyKind, type Models } from '../objects/kinds';
 import { fieldSelector, type Query } from '../objects/query';
 
 export type WatchEvent<T> =
@@ -88,6 +89,22 @@ export async function get<K extends AnyKind>(
     if (codeOf(error) === 'not-found') return undefined;
     throw error;
   }
+}
+
+/** Those of some kinds that the cluster may have. RBAC refuses a list whether or not its kind is installed. */
+export async function installedAmong(cluster: Cluster, kinds: AnyKind[], signal: AbortSignal): Promise<AnyKind[]> {
+  async function underRoot([root, some]: [string, AnyKind[]]): Promise<AnyKind[]> {
+    try {
+      const { resources } = await readObject(
+        download(cluster, root, { verb: 'get', resource: root, namespace: null }, signal),
+      );
+      const names = Array.isArray(resources) ? resources.filter(isRecord).map(({ name }) => name) : [];
+      return some.filter((kind) => names.includes(resourceOf(kind)));
+    } catch (error) {
+      return toProblem(error).httpStatus === 404 ? [] : some;
+    }
+  }
+  return (await Promise.all([...groupBy(kinds, (kind) => API_ROOTS[kind])].map(underRoot))).flat();
 }
 
 /**

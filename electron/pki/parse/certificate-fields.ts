@@ -4,6 +4,8 @@ import { childrenOf, CONTEXT_0, octetsOf, oidOf, readElement, type Element } fro
 
 const EXTENSIONS = 0xa3;
 const SUBJECT_ALT_NAME = '2.5.29.17';
+const AUTHORITY_KEY_ID = '2.5.29.35';
+const KEY_IDENTIFIER = 0x80;
 
 const signedFieldsOf = ({ raw }: X509Certificate): Element[] => childrenOf(childrenOf(readElement(raw))[0]);
 const statesVersion = ([first]: Element[]): boolean => first?.tag === CONTEXT_0;
@@ -44,6 +46,13 @@ export function extensionsOf(certificate: X509Certificate): Map<string, Extensio
 export function altNamesOf(certificate: X509Certificate): Element[] {
   const extension = extensionsOf(certificate).get(SUBJECT_ALT_NAME);
   return extension ? childrenOf(readElement(extension.value)) : [];
+}
+
+/** What a certificate calls its issuer's key, in hex. */
+export function authorityKeyIdOf(certificate: X509Certificate): string | undefined {
+  const extension = extensionsOf(certificate).get(AUTHORITY_KEY_ID);
+  const parts = extension ? childrenOf(readElement(extension.value)) : [];
+  return parts.find(({ tag }) => tag === KEY_IDENTIFIER)?.content.toString('hex');
 }
 
 /** In DER. */

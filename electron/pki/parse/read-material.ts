@@ -167,8 +167,8 @@ export async function readPair(cert: Input, key: Input | undefined, passphrase?:
 }
 
 /** As `readPair`, for a reader that must know that the key fits, and must not have it. */
-export const readFittingChain = async (cert: Input, key: Input): Promise<Bundle> =>
-  (await matchPair({ ...cert, pemOnly: true }, key))[0];
+export const readFittingChain = async (cert: Input, key: Input | undefined, passphrase?: string): Promise<Bundle> =>
+  (await matchPair({ ...cert, pemOnly: true }, key, passphrase))[0];
 
 /** A manifest holds what the other readers would take from it: its one pair, or else its bundles. */
 async function heldInputs(input: Input, passphrase: string | undefined): Promise<Input[]> {

@@ -46,7 +46,7 @@ export function ControllerDialog({ secret, ingressClass, saved, onClose }: Props
     <Modal title="Ingress controller" onClose={onClose}>
       <Form className="form" onSubmit={save}>
         <p className="muted">
-          Name the controller's service, and a check asks each of its pods. This is saved for every Ingress{' '}
+          Name the controller's service, and a check asks each of its pods. This is saved for every Ingress and Gateway{' '}
           {ingressClass ? `of class ${ingressClass}` : 'without a class'} in <ContextName context={context} />.
         </p>
         <Field {...bind('namespace')} label="Namespace" placeholder="such as ingress-nginx" autoFocus />

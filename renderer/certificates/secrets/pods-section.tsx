@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { isOutdated, podsOf } from '../../../shared/secret-urgency';
-import type { PodResult, SecretCheck, TlsSecret } from '../../../shared/tls-secrets';
+import { holdsAuthority, isOutdated, podsOf } from '../../../shared/secret-faults';
+import { isRoute, routeOf, type PodResult, type SecretCheck, type TlsSecret } from '../../../shared/tls-secrets';
 import { CopyButton } from '../../ui/copy-button';
 import { formatMoment } from '../../ui/format';
 import { Notice } from '../../ui/notice';
@@ -21,7 +21,7 @@ function Pod({ result, home }: { result: PodResult; home: string }): ReactNode {
       </code>
       <span className="muted">
         {serverName && ` as ${serverName}`}
-        {ingress && ` for Ingress ${ingress}`}
+        {ingress && ` for ${routeOf(result)}`}
       </span>
     </li>
   );
@@ -30,7 +30,7 @@ function Pod({ result, home }: { result: PodResult; home: string }): ReactNode {
 /** Pods that gave the same answer, for the same reason. */
 function ResultGroup({ results, home }: { results: PodResult[]; home: string }): ReactNode {
   if (!results[0]) return null;
-  const { outcome, cause, cure, served } = results[0];
+  const { outcome, cause, cure, served, refused } = results[0];
   const { tone, icon, word } = OUTCOMES[outcome];
   return (
     <article className="pod-group selectable" aria-label={`${word} pods`}>
@@ -40,13 +40,14 @@ function ResultGroup({ results, home }: { results: PodResult[]; home: string }):
       <FirstFew className="pod-names">
         {results.map((result) => (
           <Pod
-            key={[result.namespace, result.name, result.port, result.ingress, result.serverName].join('/')}
+            key={[result.namespace, result.name, result.port, routeOf(result), result.serverName].join('/')}
             result={result}
             home={home}
           />
         ))}
       </FirstFew>
       {cause && <p>{cause.message}</p>}
+      {refused && outcome !== 'current' && <Notice tone="bad">{refused.problem.message}</Notice>}
       {cure && (
         <p className="cure">
           <code>{cure.split(/( )/).map((word, index) => (word === ' ' ? word : <span key={index}>{word}</span>))}</code>
@@ -71,13 +72,19 @@ interface Props {
 function hintOf({ secret, check }: Props): string | undefined {
   const phase = check?.status.phase ?? 'idle';
   if (phase === 'failed') return undefined;
-  if (phase === 'checking') return 'Making a TLS handshake with each pod…';
-  if (check && isOutdated(secret, check))
-    return 'The Secret has changed since its pods were checked. Check them again.';
-  const hasIngress = secret.uses.some(({ kind }) => kind === 'ingress');
-  const hasPod = secret.uses.some(({ kind }) => kind === 'pod');
+  if (phase === 'checking') return check?.pods.length ? undefined : 'Making a TLS handshake with each pod…';
+  if (check && isOutdated(secret, check)) {
+    const or = secret.uses.some(({ kind }) => kind === 'webhook') ? ', or a caBundle,' : '';
+    return `The Secret${or} has changed since its pods were checked. Check them again.`;
+  }
+  if (check?.gone)
+    return 'Some pods have gone or restarted since they were checked. Check again to ask those that run now.';
+  if (check?.pods.length) return undefined;
+  if (holdsAuthority(secret))
+    return 'This Secret holds a CA, which signs certificates. No pod is expected to serve it.';
   if (phase === 'idle') return 'Not checked yet. A TLS handshake with each pod tells which certificate it serves.';
-  return `No running pod uses this Secret${hasPod ? "'s certificate" : ''}.${hasIngress ? " To ask an Ingress's pods, name its controller below." : ''}`;
+  if (secret.uses.some(isRoute)) return undefined;
+  return `No running pod uses this Secret${secret.uses.some(({ kind }) => kind === 'pod') ? "'s certificate" : ''}.`;
 }
 
 export function PodsSection({ secret, check }: Props): ReactNode {
@@ -85,7 +92,8 @@ export function PodsSection({ secret, check }: Props): ReactNode {
   const results = podsOf(secret, check);
   const status = check?.status;
   const when = status?.phase === 'done' && ` · checked ${formatMoment(status.at, now)}`;
-  const hint = results.length === 0 && hintOf({ secret, check });
+  const hint = hintOf({ secret, check });
+  const unasked = check?.unasked ?? [];
   const tally = (
     <span className="muted truncate" aria-live="polite">
       {results.length > 0 && `${tallyOf(results)}${when || ''}`}
@@ -95,6 +103,9 @@ export function PodsSection({ secret, check }: Props): ReactNode {
     <Section title="Pods" actions={tally}>
       {status?.phase === 'failed' && <Notice tone="bad">{status.problem.message}</Notice>}
       {hint && <p className="muted">{hint}</p>}
+      {unasked.length > 0 && (
+        <p className="muted">No pod was asked about {unasked.join(', ')}. To ask them, name its controller below.</p>
+      )}
       {[...groupResults(results)].map(([key, group]) => (
         <ResultGroup key={key} results={group} home={secret.namespace} />
       ))}

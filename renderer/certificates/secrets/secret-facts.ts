@@ -1,10 +1,21 @@
 import { CircleHelp, EyeOff, TriangleAlert } from 'lucide-react';
 import type { CertificateInfo } from '../../../shared/certs';
+import { commonNameOf } from '../../../shared/chain-links';
 import { groupBy } from '../../../shared/group-by';
-import { isGrave, isUnreadable, podsOf, type RankedSecret, type SecretIssue } from '../../../shared/secret-urgency';
-import type { PodOutcome, PodResult, SecretRef, SecretUse, TlsSecret } from '../../../shared/tls-secrets';
+import { holdsAuthority, isUnopened, isUnreadable, podsOf, verdictOf } from '../../../shared/secret-faults';
+import { isGrave, type RankedSecret, type SecretIssue } from '../../../shared/secret-urgency';
+import {
+  isRoute,
+  kindOfRoute,
+  type PodOutcome,
+  type PodResult,
+  type SecretRef,
+  type SecretUse,
+  type TlsSecret,
+} from '../../../shared/tls-secrets';
 import { countOf } from '../../ui/format';
 import type { StatusLabel } from '../../ui/status';
+import { verdictLabel } from '../parts/verdict-label';
 
 /** Commands take no more than this. */
 export const refOf = ({ context, namespace, name }: SecretRef): SecretRef => ({ context, namespace, name });
@@ -28,8 +39,8 @@ const worstFirst = (results: PodResult[]): PodResult[] =>
 
 /** Pods with the same outcome, cause and cure stand together, so that fifty replicas are explained once. */
 export const groupResults = (results: PodResult[]): Map<string, PodResult[]> =>
-  groupBy(worstFirst(results), ({ outcome, cause, cure, served }) =>
-    [outcome, cause?.message, cure, served?.fingerprint256].join('\n'),
+  groupBy(worstFirst(results), ({ outcome, cause, cure, served, refused }) =>
+    [outcome, cause?.message, cure, refused?.problem.message, served?.fingerprint256].join('\n'),
   );
 
 /** A pod counts once, however many of its ports were asked. */
@@ -46,12 +57,16 @@ const ISSUE_WORDS: Record<Exclude<SecretIssue, 'stale'>, string> = {
   expired: 'Expired',
   'wrong-key': 'Wrong key',
   'no-key': 'No key',
+  refused: 'Refused',
   untrusted: 'Not trusted',
+  'host-not-covered': 'Host not covered',
+  'not-permitted': 'Not permitted',
+  'handshake-fails': 'Handshake fails',
+  'served-refused': 'Pod is refused',
   missing: 'Missing',
   unusable: 'Unusable',
   'renewal-failed': 'Renewal failed',
   near: 'Expires soon',
-  'not-yet-valid': 'Not valid yet',
   'not-ready': 'Not ready',
   other: 'Not served',
   propagating: 'Propagating',
@@ -68,38 +83,36 @@ export function stateOf({ secret, check, issue }: RankedSecret): StatusLabel {
     const stale = podsOf(secret, check).filter(({ outcome }) => outcome === 'stale');
     return { tone: 'bad', word: countOf(countPods(stale), 'stale pod') };
   }
+  const verdict = verdictOf(secret, check);
+  if (verdict && (!issue || (issue === 'refused' && verdict.outcome === 'refused'))) return verdictLabel(verdict);
   if (issue && WARNINGS.includes(issue)) return { tone: 'pending', icon: TriangleAlert, word: ISSUE_WORDS[issue] };
   if (issue) return { tone: isGrave(issue) ? 'bad' : 'pending', word: ISSUE_WORDS[issue] };
-  if (secret.chain.length > 0) return { tone: 'good', word: 'Valid' };
-  return isUnreadable(secret)
-    ? { tone: 'neutral', icon: EyeOff, word: 'No access' }
-    : { tone: 'neutral', word: 'Not read yet' };
+  if (!isUnopened(secret)) return { tone: 'neutral', word: 'Not read yet' };
+  return { tone: 'neutral', icon: EyeOff, word: isUnreadable(secret) ? 'No access' : 'Locked' };
 }
 
 export const issuerOf = ({ issuer, subject }: CertificateInfo): string =>
-  issuer === subject ? 'Self-signed' : `Issued by ${/(?:^|, )CN=((?:\\.|[^,])+)/.exec(issuer)?.[1] ?? issuer}`;
+  issuer === subject ? 'Self-signed' : `Issued by ${commonNameOf(issuer)}`;
 
 export function namesOf({ chain: [leaf], managed, uses }: TlsSecret): string[] {
   if (leaf) return leaf.sans.length > 0 ? leaf.sans : [leaf.name];
   return managed?.dnsNames ?? [...new Set(uses.flatMap((use) => ('hosts' in use ? use.hosts : [])))];
 }
 
-export function keyFitOf({ keyMatches, problem }: TlsSecret): string | undefined {
+export const roleOf = (secret: TlsSecret): string | undefined => (holdsAuthority(secret) ? 'CA' : undefined);
+
+export function keyFitOf({ keyMatches, problem, chain }: TlsSecret): string | undefined {
+  if (keyMatches === undefined && chain.length > 0) return 'Key not checked';
   if (keyMatches === undefined || problem?.code === 'no-key') return undefined;
   return keyMatches ? 'Key fits' : 'Key does not fit';
 }
 
-const NOUNS: Record<SecretUse['kind'], [one: string, several: string]> = {
-  pod: ['pod', 'pods'],
-  ingress: ['Ingress', 'Ingresses'],
-  gateway: ['Gateway', 'Gateways'],
-  webhook: ['webhook', 'webhooks'],
-};
+const nounOf = (use: SecretUse): string => (isRoute(use) ? kindOfRoute(use) : use.kind);
 
 /** Such as "3 pods, 1 Ingress". */
 export const usesOf = ({ uses }: TlsSecret): string =>
-  [...groupBy(uses, ({ kind }) => kind)]
-    .map(([kind, { length }]) => `${length} ${NOUNS[kind][length === 1 ? 0 : 1]}`)
+  [...groupBy(uses, nounOf)]
+    .map(([noun, { length }]) => `${length} ${noun}${length === 1 ? '' : noun.endsWith('s') ? 'es' : 's'}`)
     .join(', ') || 'No known use';
 
 const searched = new WeakMap<TlsSecret, string>();

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { RankedSecret } from '../../../shared/secret-urgency';
 import { Status } from '../../ui/status';
 import { LifetimeBar } from '../parts/lifetime-bar';
-import { issuerOf, keyFitOf, namesOf, stateOf, usesOf } from './secret-facts';
+import { issuerOf, keyFitOf, namesOf, roleOf, stateOf, usesOf } from './secret-facts';
 
 /** `place` says where it is, in a list that spans several namespaces. */
 export function SecretRow({ ranked, place }: { ranked: RankedSecret; place?: ReactNode }): ReactNode {
@@ -11,7 +11,13 @@ export function SecretRow({ ranked, place }: { ranked: RankedSecret; place?: Rea
   const { tone, icon, word } = stateOf(ranked);
   const [leaf] = secret.chain;
   const names = namesOf(secret).join(', ') || secret.problem?.message;
-  const facts = [usesOf(secret), keyFitOf(secret), leaf && issuerOf(leaf), secret.managed && 'cert-manager'];
+  const facts = [
+    roleOf(secret),
+    usesOf(secret),
+    keyFitOf(secret),
+    leaf && issuerOf(leaf),
+    secret.managed && 'cert-manager',
+  ];
   const line = facts.filter(Boolean).join(' · ');
   return (
     <>

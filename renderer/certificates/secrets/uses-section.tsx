@@ -1,7 +1,14 @@
 import { Box, DoorOpen, Globe, Webhook, type LucideIcon } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { isOutdated } from '../../../shared/secret-urgency';
-import type { Delivery, SecretCheck, SecretUse, TlsSecret } from '../../../shared/tls-secrets';
+import { untrustedOf } from '../../../shared/secret-faults';
+import {
+  isRoute,
+  kindOfRoute,
+  type Delivery,
+  type SecretCheck,
+  type SecretUse,
+  type TlsSecret,
+} from '../../../shared/tls-secrets';
 import { useApp } from '../../state/store';
 import { Button } from '../../ui/button';
 import { Status } from '../../ui/status';
@@ -30,9 +37,9 @@ function describe(use: SecretUse): { kind: string; name: string; lines: string[]
       return { kind: 'Pod', name, lines };
     }
     case 'ingress':
-      return { kind: 'Ingress', name, lines: [use.hosts.join(', ') || 'Any host'] };
+      return { kind: kindOfRoute(use), name, lines: [use.hosts.join(', ') || 'Any host'] };
     case 'gateway':
-      return { kind: 'Gateway', name: `${use.namespace}/${name}`, lines: [use.hosts.join(', ') || 'Any host'] };
+      return { kind: kindOfRoute(use), name: `${use.namespace}/${name}`, lines: [use.hosts.join(', ') || 'Any host'] };
     case 'webhook':
       return { kind: use.ownerKind, name, lines: [`Calls service ${use.service.name} on port ${use.service.port}`] };
   }
@@ -62,7 +69,7 @@ function Controller({ secret, ingressClass }: { secret: TlsSecret; ingressClass:
 
 export function UsesSection({ secret, check }: { secret: TlsSecret; check: SecretCheck | undefined }): ReactNode {
   const uses = secret.uses.toSorted((a, b) => KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind));
-  const untrusted = check && !isOutdated(secret, check) ? check.untrusted : [];
+  const untrusted = untrustedOf(secret, check);
   return (
     <Section title="Used by">
       {uses.length === 0 ? (
@@ -83,9 +90,9 @@ export function UsesSection({ secret, check }: { secret: TlsSecret; check: Secre
                     {line}
                   </p>
                 ))}
-                {use.kind === 'ingress' && <Controller secret={secret} ingressClass={use.ingressClass ?? ''} />}
+                {isRoute(use) && <Controller secret={secret} ingressClass={use.ingressClass ?? ''} />}
                 {untrusted.some((each) => each.ownerKind === kind && each.name === name) && (
-                  <Status tone="bad">Its caBundle does not trust its pods</Status>
+                  <Status tone="bad">The API server refuses its pods</Status>
                 )}
               </li>
             );

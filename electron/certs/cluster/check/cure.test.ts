@@ -21,6 +21,10 @@ test("a context's name stays one word", () => {
   expect(cureFor({ ...place, context: 'a; $(b)' })).toBe(`${LINE} --context 'a; $(b)'`);
 });
 
+test('a pod that its workload would leave alone is deleted', () => {
+  expect(cureFor({ ...place, pod: 'vault-0' })).toBe('kubectl delete pod vault-0 -n shop --context prod');
+});
+
 test('a pod that nothing would bring back has no line', () => {
   expect(cureFor({ ...place, workload: undefined })).toBeUndefined();
 });

@@ -15,6 +15,8 @@ interface Place extends ClusterFlags {
   context: string;
   namespace: string;
   workload?: string;
+  /** A pod to delete, since its workload may replace none by itself. */
+  pod?: string;
 }
 
 /** The line that restarts a pod. Where no workload would bring it back, there is none: deleting it is no cure. */
@@ -25,6 +27,7 @@ export function cureFor({
   context,
   namespace,
   workload,
+  pod,
 }: Place): string | undefined {
   if (!workload) return undefined;
   const word = (text: string): string => quote(text, thisPlatform.shellSyntax);
@@ -35,5 +38,5 @@ export function cureFor({
     '--server': overrides?.server && hideCredentials(overrides.server),
     '--kubeconfig': kubeconfig,
   }).flatMap(([flag, value]) => (value ? [flag, word(value)] : []));
-  return ['kubectl rollout restart', word(workload), ...flags].join(' ');
+  return [pod ? 'kubectl delete pod' : 'kubectl rollout restart', word(pod ?? workload), ...flags].join(' ');
 }

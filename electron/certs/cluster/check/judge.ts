@@ -35,6 +35,8 @@ export interface Evidence {
   heldBefore?: boolean;
   /** Another Secret that holds it now, and that this server is given too. */
   heldBy?: string;
+  /** The Secret has other intermediates than those that were sent. */
+  otherIssuers?: boolean;
 }
 
 export type Verdict = Pick<PodResult, 'outcome' | 'cause'>;
@@ -84,7 +86,7 @@ function neverFollows({ delivery, at, init }: Mount): Problem {
 }
 
 /** The kubelet stops watching an immutable Secret, and keeps its copy while any pod on the node uses that name. */
-export const IMMUTABLE: Problem = {
+const IMMUTABLE: Problem = {
   code: 'immutable',
   message:
     'The Secret is immutable. When one is deleted and created again, the kubelet keeps the old content, even through a rolling restart. Put the certificate in a Secret with a new name, and use that.',
@@ -92,7 +94,7 @@ export const IMMUTABLE: Problem = {
 
 function staleCause(path: Path, changedAt: number, createdImmutable = false): Problem {
   if (path.kind === 'controller') {
-    const message = 'The ingress controller has not loaded the renewed Secret. Look in its log for why, or restart it.';
+    const message = 'The controller has not loaded the renewed Secret. Look in its log for why, or restart it.';
     return { code: 'controller-not-reloaded', message };
   }
   if (createdImmutable) return IMMUTABLE;
@@ -115,8 +117,32 @@ function staleCause(path: Path, changedAt: number, createdImmutable = false): Pr
 
 const other = (code: string, message: string): Verdict => ({ outcome: 'other', cause: { code, message } });
 
+function behind(path: Path, now: number, changedAt: number, createdImmutable: boolean | undefined): Required<Verdict> {
+  const canFollow = path.kind === 'controller' || path.mounts.some(follows);
+  if (canFollow && now - changedAt < PROPAGATION_MS) {
+    const message =
+      'The Secret was written under two minutes ago. If that write brought its certificate, this may still be on its way. Check again after that.';
+    return { outcome: 'propagating', cause: { code: 'propagating', message } };
+  }
+  return { outcome: 'stale', cause: staleCause(path, changedAt, createdImmutable) };
+}
+
+/** A server that started after the change has read the new chain already, so a restart would not help. */
+function judgeIssuers(path: Path, now: number, changedAt: number, createdImmutable: boolean | undefined): Verdict {
+  const seen = "It serves the Secret's leaf, but not its intermediates.";
+  if (path.kind === 'mounts' && !createdImmutable && (path.startedAt ?? 0) > changedAt) {
+    return other('other-chain', `${seen} Have it send the whole chain from the Secret.`);
+  }
+  const { outcome, cause } = behind(path, now, changedAt, createdImmutable);
+  return { outcome, cause: { ...cause, message: `${seen} ${cause.message}` } };
+}
+
 export function judge({ served, expected, path, now, heldBefore, heldBy, ...known }: Evidence): Verdict {
-  if (isExpected(served, expected)) return { outcome: 'current' };
+  if (isExpected(served, expected)) {
+    return known.otherIssuers
+      ? judgeIssuers(path, now, known.changedAt ?? 0, known.createdImmutable)
+      : { outcome: 'current' };
+  }
   if (heldBy) return other('other-secret', `It serves the certificate of Secret ${heldBy} here.`);
   const issuedAt = Date.parse(expected.notBefore);
   if (!heldBefore && !hasSameNames(served, expected)) {
@@ -131,13 +157,7 @@ export function judge({ served, expected, path, now, heldBefore, heldBy, ...know
     const next = 'If the Secret was rolled back, restart the pod. Otherwise check where its certificate comes from.';
     return other('later-certificate', `It serves a later certificate than the Secret holds. ${next}`);
   }
-  const changedAt = known.changedAt ?? issuedAt;
-  const canFollow = path.kind === 'controller' || path.mounts.some(follows);
-  if (canFollow && now - changedAt < PROPAGATION_MS) {
-    const message = 'The Secret changed under two minutes ago, and may still be on its way. Check again after that.';
-    return { outcome: 'propagating', cause: { code: 'propagating', message } };
-  }
-  return { outcome: 'stale', cause: staleCause(path, changedAt, known.createdImmutable) };
+  return behind(path, now, known.changedAt ?? issuedAt, known.createdImmutable);
 }
 
 /** With nothing to go by but handshakes, a pod is still behind if another serves a later certificate for its names. */

@@ -1,17 +1,30 @@
 // Which pods to ask about a Secret, on which ports, and under which server names.
 import type { DeclaredPort } from '../../../../shared/cluster';
 import type { Problem } from '../../../../shared/problem';
-import type { IngressController, PodUse, SecretUse, TlsSecret, WebhookUse } from '../../../../shared/tls-secrets';
-import { Failure, toProblem } from '../../../base/failure';
+import {
+  isRoute,
+  kindOfRoute,
+  type PodUse,
+  type RouteUse,
+  type TlsSecret,
+  type WebhookUse,
+} from '../../../../shared/tls-secrets';
+import { toProblem } from '../../../base/failure';
 import { oncePerKey } from '../../../base/memoize';
-import type { Cluster } from '../../../cluster/cluster';
 import { labelMatcher } from '../../../cluster/objects/selector';
-import { summarize, type ServicePort, type Summary } from '../../../cluster/objects/summary';
-import { workloadOf } from '../../../cluster/objects/workload';
-import { list } from '../../../cluster/watch/api';
+import type { ServicePort, Summary } from '../../../cluster/objects/summary';
 import type { SecretInventory } from '../inventory/inventory';
-import { podFacts, type PodFacts } from '../inventory/pod-facts';
-import type { Ask } from './handshakes';
+import { runOf, type PodFacts } from '../inventory/pod-facts';
+import {
+  Controllers,
+  isLeaving,
+  isTcp,
+  readServices,
+  servicePortFor,
+  type Backends,
+  type ControllerSearch,
+} from './controllers';
+import { askKey, type Ask } from './handshakes';
 import type { Path } from './judge';
 import { fittingServerName } from './names';
 
@@ -24,24 +37,21 @@ export interface TargetPort extends Ask {
 export interface Target {
   namespace: string;
   name: string;
-  ingress?: string;
+  route?: RouteUse;
+  run?: string;
   workload?: string;
   ports: TargetPort[];
   /** Why it has no port to ask. */
   problem?: Problem;
 }
 
-export interface Survey {
-  cluster: Cluster;
-  inventory: Pick<SecretInventory, 'pod'>;
+export interface Survey extends ControllerSearch {
+  inventory: Pick<SecretInventory, 'pod' | 'unmatchedWebhooks'>;
   secret: TlsSecret;
   /** Those of the Secret's certificate. */
   names: string[];
-  controllers: readonly IngressController[];
-  signal: AbortSignal;
 }
 
-type IngressUse = Extract<SecretUse, { kind: 'ingress' }>;
 interface Hook {
   use: WebhookUse;
   /** Absent if it could not be read. */
@@ -50,11 +60,8 @@ interface Hook {
 
 const MAX_PORTS = 32;
 
-const isTcp = ({ protocol }: DeclaredPort): boolean => protocol === 'TCP';
 const tcpPorts = ({ containers }: PodFacts): DeclaredPort[] =>
   containers.flatMap(({ role, ports }) => (role === 'init' ? [] : ports.filter(isTcp)));
-const isLeaving = ({ phase, terminating }: PodFacts): boolean =>
-  terminating || phase === 'Succeeded' || phase === 'Failed';
 
 const portOn = (pod: PodFacts, { target }: ServicePort): number | undefined =>
   typeof target === 'number' ? target : tcpPorts(pod).find(({ name }) => name === target)?.port;
@@ -63,15 +70,16 @@ function reach(
   pod: PodFacts,
   ports: TargetPort[],
   lack: string,
-): Pick<Target, 'namespace' | 'name' | 'ports' | 'problem'> {
+): Pick<Target, 'namespace' | 'name' | 'run' | 'ports' | 'problem'> {
   const { namespace, name, phase, status } = pod;
+  const run = runOf(pod);
   if (phase !== 'Running') {
     const problem = { code: 'not-running', message: `${name} is not running (${status}). Check again once it is.` };
-    return { namespace, name, ports: [], problem };
+    return { namespace, name, run, ports: [], problem };
   }
-  if (ports.length > 0) return { namespace, name, ports };
+  if (ports.length > 0) return { namespace, name, run, ports };
   const message = `${name} declares ${lack}. If it serves TLS, add that port to its container's ports.`;
-  return { namespace, name, ports, problem: { code: 'no-ports', message } };
+  return { namespace, name, run, ports, problem: { code: 'no-ports', message } };
 }
 
 /** A container that has no mount of its own can only have the files from another. */
@@ -114,97 +122,68 @@ function podTarget({ inventory, secret, names }: Survey, use: PodUse, hooks: Hoo
   return [{ ...reach(pod, ports, 'no TCP port'), workload: use.workload }];
 }
 
-/** By a list, since the view needs that permission anyway. */
-async function readService({ cluster, signal }: Survey, namespace: string, name: string): Promise<Summary | undefined> {
-  let found: Summary | undefined;
-  await list(
-    cluster,
-    { kind: 'service', namespace, name },
-    signal,
-    (service) => (found = summarize('service', service)),
-  );
-  return found;
-}
-
-interface Backends {
-  port: ServicePort;
-  pods: { pod: PodFacts; workload?: string }[];
-}
-
-async function readController(survey: Survey, { namespace, service: name }: IngressController): Promise<Backends> {
-  const lacks = (what: string): Failure =>
-    new Failure(
-      'controller-unusable',
-      `Service ${name} in ${namespace} ${what}. Name the ingress controller's own service.`,
-    );
-  const service = await readService(survey, namespace, name);
-  if (!service) throw lacks('does not exist');
-  if (!service.selector) throw lacks('has no selector');
-  const ports = service.servicePorts?.filter(isTcp) ?? [];
-  const port =
-    ports.find((each) => each.port === 443) ??
-    ports.find((each) => /https|websecure|tls/.test(each.name ?? '')) ??
-    (ports.length === 1 ? ports[0] : undefined);
-  if (!port) throw lacks('has no port 443, and none named https');
-  const pods: Backends['pods'] = [];
-  await list(survey.cluster, { kind: 'pod', namespace, labelSelector: service.selector }, survey.signal, (each) => {
-    const pod = podFacts(each);
-    if (!isLeaving(pod)) pods.push({ pod, workload: workloadOf(each) });
-  });
-  if (pods.length === 0) throw lacks('has no pods');
-  return { port, pods };
-}
-
-function controllerTargets({ port: onService, pods }: Backends, ingress: IngressUse, names: string[]): Target[] {
-  const serverName = fittingServerName(names, ingress.hosts);
+/** Each listener of a Gateway has a port and hosts of its own. */
+function controllerTargets({ service, pods }: Backends, route: RouteUse, names: string[]): Target[] {
+  const listeners: { port?: number; hosts: string[] }[] = route.kind === 'gateway' ? route.listeners : [route];
+  const asks = listeners.slice(0, MAX_PORTS).map(({ port, hosts }) => ({
+    onService: servicePortFor(service, port),
+    serverName: fittingServerName(names, hosts),
+  }));
   return pods.map(({ pod, workload }) => {
-    const port = portOn(pod, onService);
-    const ports: TargetPort[] =
-      port === undefined ? [] : [{ port, serverName, path: { kind: 'controller' }, webhooks: [] }];
-    return { ...reach(pod, ports, `no port named ${onService.target}`), ingress: ingress.name, workload };
+    const ports = asks.flatMap(({ onService, serverName }): TargetPort[] => {
+      const port = portOn(pod, onService);
+      return port === undefined ? [] : [{ port, serverName, path: { kind: 'controller' }, webhooks: [] }];
+    });
+    const distinct = [...new Map(ports.map((each) => [askKey(each), each])).values()];
+    return { ...reach(pod, distinct, `no port named ${asks[0]?.onService.target}`), route, workload };
   });
 }
 
-export const controllerOf = (
-  controllers: readonly IngressController[],
-  context: string,
-  { ingressClass = '' }: IngressUse,
-): IngressController | undefined =>
-  controllers.find((each) => each.context === context && each.ingressClass === ingressClass);
-
-/** Pods that have ended or are terminating are left out, and so are those that get no certificate from the Secret. */
-export async function findTargets(survey: Survey): Promise<Target[]> {
-  const { secret, controllers, names } = survey;
-  const services = oncePerKey<Summary | undefined>();
-  const backends = oncePerKey<Backends>();
+/**
+ * Pods that have ended or are terminating are left out, and so are those that get no certificate from the Secret.
+ * `unasked` names the routes whose pods are not known.
+ */
+export async function findTargets(survey: Survey): Promise<{ targets: Target[]; unasked: string[] }> {
+  const { inventory, secret, names } = survey;
+  const services = oncePerKey<Summary[]>();
+  const controllers = new Controllers(survey, secret);
   async function hookOf(use: WebhookUse): Promise<Hook> {
     const { name } = use.service;
-    return {
-      use,
-      service: await services(name, () => readService(survey, secret.namespace, name)).catch(() => undefined),
-    };
+    const [service] = await services(name, () => readServices(survey, { namespace: secret.namespace, name })).catch(
+      () => [],
+    );
+    return { use, service };
   }
-  async function behind(ingress: IngressUse): Promise<Target[]> {
-    const controller = controllerOf(controllers, secret.context, ingress);
-    if (!controller) return [];
-    const { namespace, service } = controller;
-    try {
-      return controllerTargets(
-        await backends(`${namespace}/${service}`, () => readController(survey, controller)),
-        ingress,
-        names,
-      );
-    } catch (error) {
-      const cause = toProblem(error);
-      // Whatever went wrong, no pod was asked, and the code must say so.
-      const problem = cause.code === 'forbidden' ? cause : { ...cause, code: 'controller-unusable' };
-      return [{ namespace, name: service, ingress: ingress.name, ports: [], problem }];
-    }
+  async function behind(route: RouteUse): Promise<Target[]> {
+    const found = await controllers.of(route);
+    const each = found.map(async (place): Promise<Target[]> => {
+      try {
+        return controllerTargets(await controllers.backends(place), route, names);
+      } catch (error) {
+        if (!place.isNamed) return [];
+        const cause = toProblem(error);
+        // Whatever went wrong, no pod was asked, and the code must say so.
+        const problem = cause.code === 'forbidden' ? cause : { ...cause, code: 'controller-unusable' };
+        return [{ namespace: place.namespace, name: place.name, route, ports: [], problem }];
+      }
+    });
+    return (await Promise.all(each)).flat();
   }
-  const [hooks, ofControllers] = await Promise.all([
+  const routes = secret.uses.filter(isRoute);
+  const podUses = secret.uses.filter((use) => use.kind === 'pod');
+  const [hooks, possibleHooks, ofRoutes] = await Promise.all([
     Promise.all(secret.uses.filter((use) => use.kind === 'webhook').map(hookOf)),
-    Promise.all(secret.uses.filter((use) => use.kind === 'ingress').map(behind)),
+    Promise.all(podUses.length > 0 ? inventory.unmatchedWebhooks(secret.namespace).map(hookOf) : []),
+    Promise.all(routes.map(behind)),
   ]);
-  const own = secret.uses.flatMap((use) => (use.kind === 'pod' ? podTarget(survey, use, hooks) : []));
-  return [...own, ...ofControllers.flat()];
+  const allHooks = [...hooks, ...possibleHooks.filter(({ service }) => service)];
+  return {
+    targets: [...podUses.flatMap((use) => podTarget(survey, use, allHooks)), ...ofRoutes.flat()],
+    unasked: routes
+      .filter((_, index) => ofRoutes[index]?.length === 0)
+      .map(
+        (route) =>
+          `${kindOfRoute(route)} ${route.kind === 'gateway' ? route.namespace : secret.namespace}/${route.name}`,
+      ),
+  };
 }

@@ -2,12 +2,14 @@ import type { IngressController, SecretCheck, SecretRef, TlsSecret } from '../..
 import { Emitter } from '../../../base/emitter';
 import { Failure, toProblem } from '../../../base/failure';
 import type { Cluster } from '../../../cluster/cluster';
+import { fingerprintsOf } from '../../entries/summary';
 import { checkPods } from '../check/check-pods';
 import type { ClusterFlags } from '../check/cure';
+import { Departures } from './departures';
 import { narrow } from './lagging';
 import type { SecretInventory } from '../inventory/inventory';
 
-export type CheckState = Pick<SecretCheck, 'status' | 'fingerprint256' | 'pods' | 'untrusted'>;
+export type CheckState = Pick<SecretCheck, 'status' | 'revision' | 'pods' | 'gone' | 'untrusted' | 'unasked'>;
 
 /** Where a Secret and its pods are read. */
 export interface Source {
@@ -38,6 +40,9 @@ export class CheckRunner {
   #lastEnded = this.state;
   #running: AbortController | undefined;
   #held: string[] = [];
+  /** The earliest date that the present chain was given. A later list may date it by a new label. */
+  #dated: { chain: string; changedAt: number } | undefined;
+  readonly #departures = new Departures(() => this.onChange());
 
   constructor(
     readonly ref: SecretRef & { id: string },
@@ -79,6 +84,13 @@ export class CheckRunner {
     );
   }
 
+  /** Withdraws what was told of pods that have gone. Without a source, it stops looking out for that. */
+  keepUp(source: Source | undefined): void {
+    const state = this.#departures.applyTo(this.state, this.ref.namespace, source);
+    // A check under way may have asked a pod that is newer than the inventory's last pass.
+    if (!this.busy) this.state = this.#lastEnded = state;
+  }
+
   /** Goes back to what the last whole check told. */
   cancel(): void {
     if (!this.#running) return;
@@ -96,13 +108,14 @@ export class CheckRunner {
     signal.throwIfAborted();
     // Pods that are judged against an outdated Secret would be blamed for serving the new one.
     if (inventory.status.phase === 'failed') throw Failure.from(inventory.status.problem);
-    const secret = inventory.secrets.get(this.ref.id);
-    if (!secret) throw secretNotFound(this.ref);
-    this.remember(secret);
-    const fingerprint256 = secret.chain[0]?.fingerprint256;
-    const earlier = which === 'lagging' && fingerprint256 === this.state.fingerprint256 ? this.state.pods : [];
+    const listed = inventory.secrets.get(this.ref.id);
+    if (!listed) throw secretNotFound(this.ref);
+    this.remember(listed);
+    const secret = this.#backdated(listed);
+    const { revision } = secret;
+    const earlier = which === 'lagging' && revision === this.state.revision ? this.state.pods : [];
     const { uses, kept } = narrow(secret, earlier);
-    const { pods, untrusted } = await checkPods({
+    const { pods, untrusted, unasked } = await checkPods({
       cluster,
       inventory,
       secret: { ...secret, uses },
@@ -112,13 +125,21 @@ export class CheckRunner {
       signal,
       onResult: (result) => {
         if (which === 'lagging' || signal.aborted) return;
-        this.#set({ ...this.state, fingerprint256, pods: [...this.state.pods, result] });
+        this.#set({ ...this.state, revision, pods: [...this.state.pods, result] });
       },
     });
     // Pods that could not be listed were not asked, so the check must not pass for a whole one.
     const problem = inventory.gapIn('pod');
     const status: CheckState['status'] = problem ? { phase: 'failed', problem } : { phase: 'done', at: Date.now() };
-    return { secret, state: { status, fingerprint256, pods: [...kept, ...pods], untrusted } };
+    return { secret, state: { status, revision, pods: [...kept, ...pods], untrusted, unasked } };
+  }
+
+  #backdated(secret: TlsSecret): TlsSecret {
+    const chain = fingerprintsOf(secret.chain);
+    if (!chain || secret.changedAt === undefined) return secret;
+    const changedAt = Math.min(secret.changedAt, this.#dated?.chain === chain ? this.#dated.changedAt : Infinity);
+    this.#dated = { chain, changedAt };
+    return { ...secret, changedAt };
   }
 
   #set(state: CheckState): void {

@@ -18,7 +18,8 @@ export class Follower implements Source {
   secret: TlsSecret | undefined;
   readonly #timeline = new Timeline();
   readonly #unsubscribe: Unsubscribe;
-  #started = false;
+  /** The Secret's, when all its pods were last asked. */
+  #revision: string | undefined;
   #tries: Tries = { quick: 0, slow: 0 };
   /** All that could change a check's outcome, apart from the certificate. */
   #circumstances: unknown;
@@ -75,14 +76,15 @@ export class Follower implements Source {
 
   #react(secret: TlsSecret | undefined): void {
     this.runner.remember(secret);
+    this.runner.keepUp(this);
     const renewed = this.#timeline.see(secret, Date.now());
     const pods = secret?.uses.map(({ kind, name }) => kind === 'pod' && this.inventory.pod(secret.namespace, name));
     const circumstances = [secret?.uses, pods];
     const changed = !isDeepStrictEqual(circumstances, this.#circumstances);
     this.#circumstances = circumstances;
     if (!secret) return;
-    if (renewed || !this.#started) {
-      this.#started = true;
+    if (renewed || secret.revision !== this.#revision) {
+      this.#revision = secret.revision;
       this.#tries = { quick: 0, slow: 0 };
       this.#check('all');
     } else if (changed && this.runner.busy) this.#changedSinceCheck = true;

@@ -1,6 +1,14 @@
 // Which pods to ask again after a check, and when.
 import { groupBy } from '../../../../shared/group-by';
-import type { PodResult, SecretCheck, SecretUse, TlsSecret } from '../../../../shared/tls-secrets';
+import {
+  isRoute,
+  kindOfRoute,
+  routeOf,
+  type PodResult,
+  type SecretCheck,
+  type SecretUse,
+  type TlsSecret,
+} from '../../../../shared/tls-secrets';
 import { PROPAGATION_MS } from '../check/judge';
 
 /** How closely the timeline tells when a pod picked a renewal up. */
@@ -11,7 +19,7 @@ const LONGEST_WAIT_MS = 10 * 60_000;
 /** A pod that has not served the Secret after so many tries may never have been meant to. */
 const MOST_TRIES = 5;
 
-const isBehind = ({ outcome }: PodResult): boolean => outcome === 'stale' || outcome === 'propagating';
+export const isBehind = ({ outcome }: PodResult): boolean => outcome === 'stale' || outcome === 'propagating';
 
 /** Of one pod's results. Its other ports may serve anything else. */
 export const hasPickedUp = (results: PodResult[]): boolean =>
@@ -27,11 +35,13 @@ const allPickedUp = (results: PodResult[]): boolean => results.length > 0 && byP
 export function narrow({ chain, uses }: TlsSecret, earlier: PodResult[]): { uses: SecretUse[]; kept: PodResult[] } {
   // A webhook's trust, and a Secret that cannot be read, are judged from all pods together.
   if (chain.length === 0 || uses.some(({ kind }) => kind === 'webhook')) return { uses, kept: [] };
-  const byUse = groupBy(earlier, ({ ingress, name }) => (ingress ? `ingress/${ingress}` : `pod/${name}`));
-  const resultsOf = ({ kind, name }: SecretUse): PodResult[] => byUse.get(`${kind}/${name}`) ?? [];
+  const byUse = groupBy(earlier, (result) => routeOf(result) ?? result.name);
+  const resultsOf = (use: SecretUse): PodResult[] =>
+    byUse.get(isRoute(use) ? `${kindOfRoute(use)} ${use.name}` : use.name) ?? [];
   return {
     uses: uses.filter((use) => !allPickedUp(resultsOf(use))),
-    kept: uses.map(resultsOf).filter(allPickedUp).flat(),
+    // Gateways of several namespaces may have one name.
+    kept: [...new Set(uses.map(resultsOf))].filter(allPickedUp).flat(),
   };
 }
 
@@ -46,11 +56,11 @@ export interface NextCheck {
   pace: keyof Tries;
 }
 
-type Told = Pick<SecretCheck, 'status' | 'pods' | 'untrusted'>;
+type Told = Pick<SecretCheck, 'status' | 'pods' | 'gone' | 'untrusted'>;
 
-/** Whether a check has left nothing to wait for. */
-export const isSettled = ({ status, pods, untrusted }: Told): boolean =>
-  status.phase === 'done' && untrusted.length === 0 && byPod(pods).every(hasPickedUp);
+/** Whether a check has left nothing to wait for. A pod that lagged and has gone may have a successor to ask. */
+export const isSettled = ({ status, pods, gone = [], untrusted }: Told): boolean =>
+  status.phase === 'done' && untrusted.length === 0 && byPod([...pods, ...gone]).every(hasPickedUp);
 
 /** `ageMs` is the time since the Secret changed. It comes from the cluster's clock, so it may be negative. */
 export function nextCheck(told: Told, ageMs: number, tries: Tries): NextCheck | undefined {

@@ -7,7 +7,6 @@ import { podSelector } from '../../../cluster/objects/selector';
 import { Informer, type Reduce } from '../../../cluster/watch/informer';
 import { managedRecord } from './managed';
 import { podRecord } from './pod-uses';
-import { gatewayUses, ingressUses } from './route-uses';
 import { secretRecord } from './secret-record';
 import {
   apiServiceWebhooks,
@@ -76,8 +75,6 @@ export function feedOf<K extends AnyKind, T>(kind: K, reduce: Reduce<K, T>): Ope
 export const openSecrets = feedOf('secret', secretRecord);
 export const openPods = feedOf('pod', podRecord);
 export const openSelectors = feedOf('service', (service) => podSelector('service', service) || undefined);
-export const openIngresses = feedOf('ingress', ingressUses);
-export const openGateways = feedOf('gateway', gatewayUses);
 export const openCertificates = feedOf('certificate', managedRecord);
 
 const WEBHOOK_FEEDS = [

@@ -18,7 +18,7 @@ export interface HeldBundle {
 type Read = Omit<HeldBundle, 'key'>;
 
 /** Java's default, which trust-manager's stores have too. */
-const USUAL_PASSWORD = 'changeit';
+export const USUAL_PASSWORD = 'changeit';
 const MOST_KEPT = 256;
 /** Thousands of objects repeat a few bundles. By the hash of a key and its bytes. */
 const kept = new Map<string, Read>();

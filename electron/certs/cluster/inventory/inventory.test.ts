@@ -55,18 +55,26 @@ test('a change replaces its own row and no other', async () => {
   expect(row('b')).toBe(other);
 });
 
-test('reads a Secret of another type only if something takes a certificate from it', async () => {
-  const { cluster, putSecret, putPod, putIngress, requestsFor } = await start();
-  await Promise.all([putSecret('opaque', [], 'Opaque'), putSecret('db-tls-password', [], 'Opaque')]);
-  putPod('db', ['db-tls-password']);
+test('reads a Secret of another type only if something suggests a certificate in it, and lists it if it has one', async () => {
+  const { demo, cluster, putSecret, putPod, putIngress, requestsFor } = await start();
+  await Promise.all([putSecret('opaque', [], 'Opaque'), putSecret('db-certs', [], 'Opaque')]);
+  for (const name of ['db-password', 'db-tls-password']) {
+    demo.store.put({ kind: 'Secret', type: 'Opaque', metadata: { name }, data: { password: base64('x') } });
+  }
+  putPod('db', ['db-certs', 'db-password', 'db-tls-password']);
   putIngress('one', 'opaque');
   putIngress('two', 'typo');
   const { names, row } = await openInventory(cluster, { namespace });
-  expect(names()).toEqual(['opaque', 'typo']);
+  expect(names()).toEqual(['db-certs', 'opaque', 'typo']);
   expect(row('opaque')).toMatchObject({ keyMatches: true, uses: [{ kind: 'ingress', hosts: ['a.test'] }] });
   expect(row('typo')).toMatchObject({ chain: [], problem: { code: 'not-found' } });
   const beyondType = requestsFor('/secrets').filter((url) => !url.includes('type=kubernetes.io/tls'));
-  expect(beyondType.map((url) => url.split('/').at(-1) ?? '').toSorted()).toEqual(['opaque', 'typo']);
+  expect(beyondType.map((url) => url.split('/').at(-1) ?? '').toSorted()).toEqual([
+    'db-certs',
+    'db-tls-password',
+    'opaque',
+    'typo',
+  ]);
 });
 
 test('a deleted Secret stays as missing while something needs it', async () => {

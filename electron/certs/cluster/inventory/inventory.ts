@@ -1,30 +1,24 @@
 import type { X509Certificate } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { ChainVerdict } from '../../../../shared/chain-verdict';
 import type { Problem } from '../../../../shared/problem';
 import type { InventoryState, TlsSecret, WebhookUse } from '../../../../shared/tls-secrets';
 import { unlessAborted } from '../../../base/abort';
 import { Failure } from '../../../base/failure';
 import type { Cluster } from '../../../cluster/cluster';
 import { objectKey } from '../../../cluster/objects/summary';
-import {
-  openCertificates,
-  openGateways,
-  openIngresses,
-  openPods,
-  openSecrets,
-  openSelectors,
-  openWebhooks,
-  type Feed,
-} from './feeds';
-import { gapsOf, isForbidden, problemOf } from './gaps';
+import type { Chain } from '../../../pki/verify/verify-chain';
+import { openCertificates, openPods, openSecrets, openSelectors, openWebhooks, type Feed } from './feeds';
+import { gapsOf, isForbidden, problemOf, unreadGap } from './gaps';
 import { Lookups, type Place } from './lookups';
 import type { ManagedRecord } from './managed';
 import type { PodFacts } from './pod-facts';
 import type { PodRecord } from './pod-uses';
 import { gatherReferences, type References } from './references';
-import type { RouteUse } from './route-uses';
-import { Rows, type RowSource } from './rows';
+import { RouteFeeds } from './route-feeds';
+import { recordOf, Rows, type RowSource } from './rows';
 import type { SecretRecord } from './secret-record';
+import { Verdicts } from './verdicts';
 import { addWebhooks } from './webhook-secrets';
 import { authoritiesOf, type Webhook } from './webhook-uses';
 
@@ -53,14 +47,18 @@ export class SecretInventory {
   readonly #secrets: Feed<SecretRecord>;
   readonly #pods: Feed<PodRecord>;
   readonly #selectors: Feed<string>;
-  readonly #ingresses: Feed<RouteUse[]>;
+  readonly #routes: RouteFeeds;
   readonly #certificates: Feed<ManagedRecord>;
   readonly #webhooks: Feed<Webhook[]>[];
-  #gateways: Feed<RouteUse[]>;
+  readonly #verdicts: Verdicts;
   readonly #lookups: Lookups;
   readonly #rows: Rows;
   readonly #waiting: (() => void)[] = [];
+  #unmatched: Webhook[] = [];
+  #unreadGuesses: Problem[] = [];
+  /** It stays set until its pass has ended. */
   #timer: NodeJS.Timeout | undefined;
+  #changedSincePass = false;
   #gatherMs = GATHER_MS;
   #closed = false;
 
@@ -79,10 +77,9 @@ export class SecretInventory {
       );
     this.#pods = openPods(cluster, { namespace }, changed);
     this.#selectors = openSelectors(cluster, { namespace }, changed);
-    this.#ingresses = openIngresses(cluster, { namespace }, changed);
+    this.#routes = new RouteFeeds(cluster, namespace, changed);
     this.#certificates = openCertificates(cluster, { namespace }, changed);
-    // A Gateway may take its certificate from another namespace.
-    this.#gateways = openGateways(cluster, { namespace: null }, changed);
+    this.#verdicts = new Verdicts(changed);
     this.#webhooks = openWebhooks(cluster, changed);
     this.#lookups = new Lookups(cluster, changed);
     this.#rows = new Rows(cluster.context);
@@ -131,10 +128,22 @@ export class SecretInventory {
     return authoritiesOf(use);
   }
 
+  /** Webhooks that call a service of this namespace, and that are among no Secret's uses. */
+  unmatchedWebhooks(namespace: string): WebhookUse[] {
+    return this.#unmatched.flatMap((each) => (each.namespace === namespace ? each.use : []));
+  }
+
+  /** On a chain that a pod serves with this Secret's leaf. */
+  verdictOnServed(secret: TlsSecret, chain: Chain): ChainVerdict {
+    return this.#verdicts.onServed(chain, recordOf(secret));
+  }
+
   /** Asks again now, on new connections, also for what was refused. */
   retry(): void {
     this.cluster.retry();
     this.#lookups.refresh();
+    this.#routes.discover();
+    this.#verdicts.readRoots();
   }
 
   close(): void {
@@ -142,43 +151,41 @@ export class SecretInventory {
     this.status = { phase: 'idle' };
     clearTimeout(this.#timer);
     this.#lookups.want([]);
+    this.#routes.close();
+    this.#verdicts.close();
     for (const feed of this.#feeds) feed.close();
     for (const resolve of this.#waiting.splice(0)) resolve();
   }
 
   get #feeds(): Feed<unknown>[] {
-    return [
-      this.#secrets,
-      this.#pods,
-      this.#certificates,
-      this.#ingresses,
-      this.#gateways,
-      this.#selectors,
-      ...this.#webhooks,
-    ];
+    return [this.#secrets, this.#pods, this.#certificates, ...this.#routes.feeds, this.#selectors, ...this.#webhooks];
   }
 
   readonly #schedule = (): void => {
-    if (!this.#closed) this.#timer ??= setTimeout(() => this.#update(), this.#gatherMs);
+    this.#changedSincePass = true;
+    if (!this.#closed) this.#timer ??= setTimeout(() => void this.#update(), this.#gatherMs);
   };
 
-  #update(): void {
-    this.#timer = undefined;
+  async #update(): Promise<void> {
+    this.#changedSincePass = false;
     const startedAt = performance.now();
-    const { namespace } = this.options;
-    if (namespace && this.#gateways.informer.query.namespace === null && isForbidden(this.#gateways)) {
-      this.#gateways.close();
-      this.#gateways = openGateways(this.cluster, { namespace }, this.#schedule);
-    }
+    this.#routes.narrowRefused();
     const sources = this.#sources();
     const webhooks = this.#webhooks.flatMap(({ informer }) => [...informer.items.values()].flat());
-    addWebhooks(sources, webhooks, { pods: this.#pods.informer.items, selectors: this.#selectors.informer.items });
+    const backends = { pods: this.#pods.informer.items, selectors: this.#selectors.informer.items };
+    const unmatched = addWebhooks(sources, webhooks, backends);
+    // Taken with the sources, since the feeds go on while those are judged.
+    const status = this.#status();
+    const gaps = status.phase === 'failed' ? [] : [...gapsOf(this.#feeds), ...this.#unreadGuesses];
+    await this.#verdicts.addTo(sources);
+    if (this.#closed) return;
+    this.#unmatched = unmatched;
     this.#rows.update(sources);
     const restMs = this.status.phase === 'live' ? (performance.now() - startedAt) / BUSY_SHARE : 0;
     this.#gatherMs = Math.min(Math.max(restMs, GATHER_MS), MAX_GATHER_MS);
+    this.#timer = undefined;
+    if (this.#changedSincePass) this.#schedule();
 
-    const status = this.#status();
-    const gaps = status.phase === 'failed' ? [] : gapsOf(this.#feeds);
     if (!isDeepStrictEqual(status, this.status)) this.status = status;
     if (!isDeepStrictEqual(gaps, this.gaps)) this.gaps = gaps;
     if (status.phase !== 'loading') for (const resolve of this.#waiting.splice(0)) resolve();
@@ -188,7 +195,8 @@ export class SecretInventory {
   #status(): InventoryState['status'] {
     const problem = problemOf(this.#secrets);
     if (problem && !isForbidden(this.#secrets)) return { phase: 'failed', problem };
-    const unanswered = this.#feeds.some(({ informer }) => !informer.synced && !informer.lastError);
+    const unanswered =
+      this.#routes.discovering || this.#feeds.some(({ informer }) => !informer.synced && !informer.lastError);
     return { phase: unanswered || (this.#lookups.pending && this.status.phase !== 'live') ? 'loading' : 'live' };
   }
 
@@ -198,12 +206,13 @@ export class SecretInventory {
     const one = namespace && name ? [{ namespace, name }] : undefined;
     const all = gatherReferences(one ?? items.values(), {
       pods: this.#pods.informer.items.values(),
-      routes: [...this.#ingresses.informer.items.values(), ...this.#gateways.informer.items.values()],
+      routes: this.#routes.references(this.#selectors.informer.items),
       certificates: this.#certificates.informer.items.values(),
     });
     const refusal = isForbidden(this.#secrets) ? problemOf(this.#secrets) : undefined;
     const sources: RowSource[] = [];
     const unlisted: References[] = [];
+    const unread: Parameters<typeof unreadGap>[0] = [];
     for (const [key, references] of all) {
       if (!references.tls || (namespace && references.namespace !== namespace) || (name && references.name !== name))
         continue;
@@ -216,8 +225,14 @@ export class SecretInventory {
         const lookup = this.#lookups.get(key);
         // A type cannot change, so one that has just left the list was deleted.
         if (lookup || this.#rows.has(references)) sources.push({ references, ...lookup });
+      } else if (synced && !this.options.listSecrets) {
+        unlisted.push(references);
+        const lookup = this.#lookups.get(key);
+        if (lookup?.record?.content.hasPair) sources.push({ references, ...lookup });
+        else if (lookup?.problem) unread.push({ name: references.name, problem: lookup.problem });
       }
     }
+    this.#unreadGuesses = unreadGap(unread);
     this.#lookups.want(unlisted);
     return sources;
   }

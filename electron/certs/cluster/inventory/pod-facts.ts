@@ -29,6 +29,10 @@ export interface PodFacts {
 
 export const timeOf = (time: string | undefined): number | undefined => Date.parse(time ?? '') || undefined;
 
+/** It changes when a pod is made again under its name, and when a container restarts. */
+export const runOf = ({ uid, containers }: PodFacts): string =>
+  [uid, ...containers.map(({ startedAt }) => startedAt)].join();
+
 function containerFacts(
   container: Json<V1Container>,
   role: ContainerFacts['role'],

@@ -25,7 +25,9 @@ interface Delivered {
   optional?: boolean;
 }
 
-const TLS_WORD = /(?:^|[^a-z])(?:m?tls|ssl|certs?|certificates?)(?:$|[^a-z])/i;
+const TLS_WORD = /(?:^|[^a-z])(?:m?tls|ssl|certs?|certificates?|keystores?|jks|pki)(?:$|[^a-z])/i;
+
+const CERTIFICATE_FILE = /\.(?:crt|pem|jks|p12|pfx)$/i;
 
 function sourcesOf(volume: Json<V1Volume> | undefined): Json<V1SecretProjection>[] {
   if (volume?.secret) return [{ ...volume.secret, name: volume.secret.secretName }];
@@ -71,8 +73,10 @@ function tlsSign(all: Delivered[]): PodRecord['uses'][number]['tls'] {
   const asking = all.filter(({ keys }) => keys?.includes('tls.crt'));
   // An optional one may well be missing, which is then no fault to show.
   if (asking.length > 0) return asking.every(({ optional }) => optional) ? 'name' : 'key';
-  const suggests = ({ secret, delivery, at }: Delivered): boolean =>
-    TLS_WORD.test(secret) || (delivery !== 'env' && TLS_WORD.test(at));
+  const suggests = ({ secret, delivery, at, keys = [] }: Delivered): boolean =>
+    TLS_WORD.test(secret) ||
+    (delivery !== 'env' && TLS_WORD.test(at)) ||
+    keys.some((key) => CERTIFICATE_FILE.test(key));
   return all.some((each) => !lacksCertificate(each) && suggests(each)) ? 'name' : undefined;
 }
 

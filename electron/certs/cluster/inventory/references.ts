@@ -1,23 +1,22 @@
 // Gathers what refers to each Secret, with no I/O.
-import type { Problem } from '../../../../shared/problem';
 import type { ManagedCertificate, SecretUse } from '../../../../shared/tls-secrets';
 import { objectKey } from '../../../cluster/objects/summary';
 import type { Place } from './lookups';
 import type { ManagedRecord } from './managed';
 import type { PodRecord } from './pod-uses';
-import type { RouteUse } from './route-uses';
+import type { RouteReference } from './route-uses';
 
 export interface References extends Place {
   uses: SecretUse[];
   certificates: ManagedCertificate[];
-  warnings: Problem[];
+  routes: RouteReference[];
   /** Something takes a certificate from it, or only a name suggests that it holds one. */
   tls?: 'sure' | 'likely';
 }
 
 export interface Referrers {
   pods: Iterable<PodRecord>;
-  routes: Iterable<RouteUse[]>;
+  routes: Iterable<RouteReference>;
   certificates: Iterable<ManagedRecord>;
 }
 
@@ -29,7 +28,7 @@ export function gatherReferences(
   const all = new Map<string, References>();
   function to(namespace: string, name: string): References {
     const key = objectKey({ namespace, name });
-    const found = all.get(key) ?? { namespace, name, uses: [], certificates: [], warnings: [] };
+    const found = all.get(key) ?? { namespace, name, uses: [], certificates: [], routes: [] };
     all.set(key, found);
     return found;
   }
@@ -43,12 +42,10 @@ export function gatherReferences(
       else if (tls) references.tls ??= 'likely';
     }
   }
-  for (const ofRoute of routes) {
-    for (const { namespace, secret, use, warning } of ofRoute) {
-      const references = surely(namespace, secret);
-      references.uses.push(use);
-      if (warning) references.warnings.push(warning);
-    }
+  for (const route of routes) {
+    const references = route.unsure ? to(route.namespace, route.secret) : surely(route.namespace, route.secret);
+    references.uses.push(route.use);
+    references.routes.push(route);
   }
   for (const { namespace, secret, managed } of certificates) surely(namespace, secret).certificates.push(managed);
   return all;

@@ -1,15 +1,33 @@
+import { hash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { ChainVerdict } from '../../../../shared/chain-verdict';
 import type { Problem } from '../../../../shared/problem';
-import { secretId, type ManagedCertificate, type SecretUse, type TlsSecret } from '../../../../shared/tls-secrets';
+import {
+  secretId,
+  type HeldPair,
+  type ManagedCertificate,
+  type SecretUse,
+  type TlsSecret,
+} from '../../../../shared/tls-secrets';
+import { fingerprintsOf } from '../../entries/summary';
 import type { Lookup, Place } from './lookups';
 import { timeOf } from './pod-facts';
 import type { References } from './references';
+import type { PairContent } from './secret-content';
 import type { SecretRecord } from './secret-record';
 import { warningsOf } from './warnings';
 
 export interface RowSource extends Lookup {
   references: References;
+  /** For the record's pair, and then for each of its others. */
+  verdicts?: (ChainVerdict | undefined)[];
 }
+
+/** A row crosses IPC, so what can verify a signature is kept beside it. By the row's chain. */
+const records = new WeakMap<TlsSecret['chain'], SecretRecord>();
+
+/** What a row was made from, even a row that has been replaced since. */
+export const recordOf = ({ chain }: TlsSecret): SecretRecord | undefined => records.get(chain);
 
 const KIND_ORDER: SecretUse['kind'][] = ['pod', 'ingress', 'gateway', 'webhook'];
 
@@ -26,35 +44,71 @@ function missing({ name, certificates: [certificate] }: References): Problem {
   return { code: 'not-found', message: `Secret ${name} does not exist. ${next}` };
 }
 
-function rowOf(context: string, { references, record, problem: unread }: RowSource): TlsSecret {
+const pairOf = ({ heldIn, chain, keyMatches, problem }: PairContent, verdict: ChainVerdict | undefined): HeldPair => ({
+  chain,
+  ...(heldIn && { heldIn }),
+  ...(keyMatches !== undefined && { keyMatches }),
+  ...(problem && { problem }),
+  ...(verdict && { verdict }),
+});
+
+function revisionOf(
+  { references: { uses }, record }: RowSource,
+  problem: Problem | undefined,
+  managed: ManagedCertificate | undefined,
+): string {
+  const caBundles = uses.flatMap((use) => (use.kind === 'webhook' ? fingerprintsOf(use.caBundle) : []));
+  const held = record?.content.revision ?? managed?.notAfter;
+  return hash('sha256', JSON.stringify([held, problem?.code, caBundles.toSorted()]), 'base64');
+}
+
+/** A label moves the time of a Secret's writer too, so cert-manager's word counts where it is the earlier. */
+function changeTime(
+  {
+    content: {
+      chain: [leaf],
+    },
+    changedAt,
+  }: SecretRecord,
+  managed: ManagedCertificate | undefined,
+): number | undefined {
+  const issuedAt = managed?.notAfter === leaf?.notAfter ? timeOf(managed?.issuedAt) : undefined;
+  return changedAt && Math.min(changedAt, issuedAt ?? Infinity);
+}
+
+function rowOf(context: string, source: RowSource): TlsSecret {
+  const { references, record, problem: unread, verdicts = [] } = source;
   const { namespace, name, uses } = references;
   const managed = managerOf(references, record);
   const problem = unread ?? (record ? record.content.problem : missing(references));
-  const changedAt = record ? record.changedAt : unread && timeOf(managed?.issuedAt);
-  const { x509: _, ...content } = { ...record?.content };
+  const changedAt = record ? changeTime(record, managed) : unread && timeOf(managed?.issuedAt);
+  const otherPairs = record?.content.others.map((pair, index) => pairOf(pair, verdicts[index + 1])) ?? [];
+  if (record) records.set(record.content.chain, record);
   return {
     id: secretId({ context, namespace, name }),
     context,
     namespace,
     name,
-    chain: [],
-    ...content,
+    ...(record ? pairOf(record.content, verdicts[0]) : { chain: [] }),
+    ...(otherPairs.length > 0 && { otherPairs }),
+    revision: revisionOf(source, problem, managed),
     ...(problem && { problem }),
     ...(changedAt !== undefined && { changedAt }),
     ...(record?.createdImmutable && { createdImmutable: true }),
     uses: uses.toSorted(byKindAndName),
     ...(managed && { managed }),
-    warnings: [...(record?.content.warnings ?? []), ...warningsOf(references)],
+    warnings: [...(record?.content.warnings ?? []), ...warningsOf(references, record?.content.x509[0])],
   };
 }
 
-const sameItems = <T>(a: T[], b: T[]): boolean => a.length === b.length && a.every((item, index) => item === b[index]);
+export const sameItems = <T>(a: T[], b: T[]): boolean =>
+  a.length === b.length && a.every((item, index) => item === b[index]);
 
 const sameSource = (a: RowSource, b: RowSource): boolean =>
   a.record === b.record &&
   a.problem === b.problem &&
   sameItems(a.references.uses, b.references.uses) &&
-  sameItems(a.references.warnings, b.references.warnings) &&
+  a.verdicts === b.verdicts &&
   sameItems(a.references.certificates, b.references.certificates);
 
 /** Turns sources into rows. A row that has not changed stays the same object, so the window is not sent it again. */

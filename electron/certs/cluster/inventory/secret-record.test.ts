@@ -1,4 +1,4 @@
-import { createPrivateKey } from 'node:crypto';
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { base64 } from '../../../cluster/testing/fixture';
@@ -34,11 +34,6 @@ test.each([
   expect(content.problem?.message ?? '').not.toMatch(/\bfile\b/);
 });
 
-test('a pair under other names is not called an empty tls.crt', async () => {
-  const { problem } = await readContent({ cert: base64(first.cert), key: base64(first.key) });
-  expect(problem).toEqual({ code: 'no-certificate', message: expect.stringContaining('has no tls.crt') });
-});
-
 test('a value that was encoded twice is read, with a warning', async () => {
   const content = await readContent(dataOf({ ...first, cert: base64(first.cert) }));
   expect(content).toMatchObject({ keyMatches: true, warnings: [{ message: expect.stringContaining('base64') }] });
@@ -46,7 +41,12 @@ test('a value that was encoded twice is read, with a warning', async () => {
 
 test('however a Secret is damaged, it gives a certificate or a problem, and no piece of its key', async () => {
   const body = first.key.split('\n').slice(1, -2).join('');
-  const pieces = [body, base64(first.key)].flatMap((text) => text.match(/.{16}/g) ?? []);
+  // A key repeats its curve and its public half, which the certificate has too.
+  const { raw } = new X509Certificate(first.cert);
+  const publicText = [0, 1, 2].map((offset) => raw.toString('base64', offset)).join();
+  const pieces = [body, base64(first.key)]
+    .flatMap((text) => text.match(/.{16}/g) ?? [])
+    .filter((piece) => !publicText.includes(piece));
   const damaged = (text: string) =>
     fc
       .tuple(fc.nat(text.length), fc.nat(40), fc.string())

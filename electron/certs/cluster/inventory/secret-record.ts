@@ -1,8 +1,9 @@
 import { pacer } from '../../../base/pace';
 import type { Models } from '../../../cluster/objects/kinds';
+import { fingerprintsOf } from '../../entries/summary';
 import { timeOf } from './pod-facts';
 import { readContent, type SecretContent } from './secret-content';
-import { writeTime } from './write-time';
+import { writersOf, writeTime } from './write-time';
 
 /** All that is kept of a Secret. It is built field by field, since annotations may repeat the key. */
 export interface SecretRecord {
@@ -10,26 +11,29 @@ export interface SecretRecord {
   name: string;
   version: string | undefined;
   content: SecretContent;
-  /** When `tls.crt` was written, by the API server's record. */
+  /** When its certificate was written, by the API server's record. */
   writtenAt: number | undefined;
   changedAt: number | undefined;
   createdImmutable: boolean;
   /** The Certificate that cert-manager says it wrote it for. */
   certificate: string | undefined;
+  /** cert-manager wrote its `ca.crt`, which then holds the chain's own CA. */
+  besideIsOwn: boolean;
 }
 
 const pace = pacer();
 
 function changeTime(
   secret: Models['secret'],
-  { chain: [leaf] }: SecretContent,
+  { chain }: SecretContent,
   writtenAt: number | undefined,
   known: SecretRecord | undefined,
   live: boolean,
 ): number | undefined {
+  const [leaf] = chain;
   if (!leaf) return undefined;
   const now = Date.now();
-  if (known?.content.chain[0]?.fingerprint256 === leaf.fingerprint256) {
+  if (known && fingerprintsOf(known.content.chain) === fingerprintsOf(chain)) {
     // A later write of the same certificate is no renewal, but an earlier date is a better one.
     return writtenAt && known.writtenAt && writtenAt < known.writtenAt ? Math.min(writtenAt, now) : known.changedAt;
   }
@@ -46,6 +50,13 @@ function isCreatedImmutable(secret: Models['secret'], writtenAt: number | undefi
   return secret.immutable === true && (writtenAt ?? 0) <= createdAt + 1000;
 }
 
+/** Where an issuer gives no CA, as with ACME, someone else may have added the CA of the server's clients. */
+function hasOneWriter({ metadata }: Models['secret']): boolean {
+  const ofChain = writersOf(metadata, 'data', 'tls.crt').map(({ manager }) => manager);
+  const ofBundle = writersOf(metadata, 'data', 'ca.crt');
+  return ofBundle.length === 0 || ofBundle.some(({ manager }) => ofChain.includes(manager));
+}
+
 export async function secretRecord(
   secret: Models['secret'],
   known: SecretRecord | undefined,
@@ -56,7 +67,8 @@ export async function secretRecord(
   if (version && known?.version === version) return known;
   const content = await readContent(secret.data);
   await pace();
-  const writtenAt = writeTime(secret.metadata, 'data', 'tls.crt');
+  const writtenAt = writeTime(secret.metadata, 'data', content.heldIn ?? 'tls.crt');
+  const certificate = annotations?.['cert-manager.io/certificate-name'];
   return {
     namespace,
     name,
@@ -65,6 +77,7 @@ export async function secretRecord(
     writtenAt,
     changedAt: changeTime(secret, content, writtenAt, known, live),
     createdImmutable: isCreatedImmutable(secret, writtenAt),
-    certificate: annotations?.['cert-manager.io/certificate-name'],
+    certificate,
+    besideIsOwn: certificate !== undefined && hasOneWriter(secret),
   };
 }

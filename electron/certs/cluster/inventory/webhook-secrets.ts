@@ -41,13 +41,14 @@ function secretsBehind(
   return [...named, ...mounted];
 }
 
-/** Adds each webhook to the uses of its Secret. */
-export function addWebhooks(sources: RowSource[], webhooks: Webhook[], backends: Backends): void {
+/** Adds each webhook to the uses of its Secret. It returns those whose Secret only a handshake can tell. */
+export function addWebhooks(sources: RowSource[], webhooks: Webhook[], backends: Backends): Webhook[] {
   const byNamespace = groupBy(sources, ({ references }) => references.namespace);
   const byService = groupBy(webhooks, ({ namespace, use }) => objectKey({ namespace, name: use.service.name }));
-  for (const ofService of byService.values()) {
+  return [...byService.values()].flatMap((ofService) => {
     const [first] = ofService;
     const found = first ? secretsBehind(first, byNamespace.get(first.namespace) ?? [], backends) : [];
     for (const { references } of found) references.uses.push(...ofService.map(({ use }) => use));
-  }
+    return found.length > 0 ? [] : ofService;
+  });
 }

@@ -1,10 +1,12 @@
 // The four kinds that have the API server call a service, and trust it by a caBundle.
 import type { X509Certificate } from 'node:crypto';
 import type { CertificateInfo } from '../../../../shared/certs';
+import type { ChainVerdict } from '../../../../shared/chain-verdict';
 import type { WebhookUse } from '../../../../shared/tls-secrets';
 import { pacer } from '../../../base/pace';
 import type { Models } from '../../../cluster/objects/kinds';
 import { Contents } from '../../../pki/parse/contents';
+import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
 
 export interface Webhook {
   /** Its service's. */
@@ -22,6 +24,25 @@ const authorities = new WeakMap<CertificateInfo[], X509Certificate[]>();
 const pace = pacer();
 
 export const authoritiesOf = ({ caBundle }: WebhookUse): readonly X509Certificate[] => authorities.get(caBundle) ?? [];
+
+/** What the API server makes of a chain. An APIService with no caBundle has insecureSkipTLSVerify, as a rule. */
+export function verdictOfApiServer(
+  use: WebhookUse,
+  namespace: string,
+  chain: Chain,
+  now: number,
+): ChainVerdict | undefined {
+  const certificates = authoritiesOf(use);
+  if (certificates.length === 0 && use.ownerKind === 'APIService') return undefined;
+  const name = `${use.service.name}.${namespace}.svc`;
+  return verifyChain(chain, {
+    bundle: { label: 'the caBundle', certificates },
+    name,
+    purpose: 'server',
+    apiServer: true,
+    now,
+  });
+}
 
 async function readCaBundle(base64: string): Promise<CertificateInfo[]> {
   const contents = new Contents(undefined);

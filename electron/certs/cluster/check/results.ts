@@ -1,0 +1,137 @@
+// Turns one pod's answers into its results, with no I/O.
+import type { CertificateInfo } from '../../../../shared/certs';
+import type { RefusedChain } from '../../../../shared/chain-verdict';
+import { holdsAuthority } from '../../../../shared/secret-faults';
+import { kindOfRoute, type PodResult, type TlsSecret } from '../../../../shared/tls-secrets';
+import { describeCertificate } from '../../../pki/parse/describe';
+import { isSelfSigned, isSignedBy, topOf } from '../../../pki/verify/paths';
+import { holds } from '../../../pki/verify/trust-bundle';
+import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
+import type { SecretInventory } from '../inventory/inventory';
+import { recordOf } from '../inventory/rows';
+import type { Answer } from './handshakes';
+import { expectedOf, judge, judgeAmong, type Verdict } from './judge';
+import type { Target, TargetPort } from './targets';
+
+export type Reply = TargetPort & Answer & { served?: CertificateInfo; heldBy?: string };
+
+export interface Visit {
+  target: Target;
+  replies: Reply[];
+  at: number;
+}
+
+interface Grounds {
+  secret: TlsSecret;
+  inventory: Pick<SecretInventory, 'verdictOnServed'>;
+  heldBefore?: readonly string[];
+}
+
+/** What a port for plain HTTP, say, or one that is declared and not used, makes of a handshake. */
+const NO_TLS_THERE = ['not-tls', 'hung-up', 'no-answer', 'refused', 'tls-off'];
+
+const lacksTls = ({ cause }: PodResult): boolean => NO_TLS_THERE.includes(cause?.code ?? '');
+const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'other' && outcome !== 'unreachable';
+
+/** A pod may hold the Secret only as a client, so a port without TLS is a fault only if something says it has TLS. */
+function failsHandshake({ problem, port, portName = '', path, webhooks }: Reply): boolean {
+  if (problem?.code === 'handshake-refused' || problem?.reason === 'tls-alert') return true;
+  const meantForTls =
+    path.kind === 'controller' || webhooks.length > 0 || /https|tls/.test(portName) || port % 1000 === 443;
+  return meantForTls && NO_TLS_THERE.includes(problem?.code ?? '');
+}
+
+/** A port that speaks no TLS is news only where the Secret was found on no other. A pod fails once for each cause. */
+function worthTelling(results: PodResult[]): PodResult[] {
+  const found = results.some(servesSecret);
+  const telling = results.filter((each) =>
+    found ? !lacksTls(each) : each.handshakeFails || each.cause?.code !== 'not-tls',
+  );
+  return (telling.length > 0 ? telling : results).filter(
+    ({ served, cause }, index, all) =>
+      served || all.findIndex((each) => each.cause?.message === cause?.message) === index,
+  );
+}
+
+/** Roots do not count, since servers add and drop them. Nor does what a server adds to a leaf that has no chain. */
+function hasOtherIssuers(secret: TlsSecret, sent: Chain): boolean {
+  const { x509 = [], beside } = { ...recordOf(secret)?.content };
+  const own = x509.slice(1).filter((each) => !isSelfSigned(each));
+  if (own.length === 0) return false;
+  const stopsShort = own.some((each) => !holds(sent, each) && isSignedBy(topOf(sent), each));
+  const isForeign = (each: Chain[0]): boolean =>
+    !isSelfSigned(each) && !holds(x509, each) && !holds(beside?.certificates ?? [], each);
+  return (stopsShort && !isSelfSigned(topOf(sent))) || sent.slice(1).some(isForeign);
+}
+
+function refusalOf(
+  { secret, inventory }: Grounds,
+  { route }: Target,
+  { serverName }: Reply,
+  chain: Chain,
+  { outcome }: Verdict,
+  now: number,
+): RefusedChain | undefined {
+  const isOwnLeaf = describeCertificate(chain[0]).fingerprint256 === secret.chain[0]?.fingerprint256;
+  // A controller falls back to another certificate, which its clients then hold against the host.
+  const name = outcome === 'other' && route?.hosts.includes(serverName ?? '') ? serverName : undefined;
+  // Who trusts an earlier certificate, or another one, is not known.
+  const verdict = isOwnLeaf ? inventory.verdictOnServed(secret, chain) : verifyChain(chain, { name, now });
+  if (verdict.outcome !== 'refused') return undefined;
+  return isOwnLeaf || name || outcome !== 'other' || verdict.problem.code === 'expired' ? verdict : undefined;
+}
+
+/** `peers` are the leaves that all pods serve, for a Secret whose own is not known. */
+export function resultsOf(
+  grounds: Grounds,
+  { target, replies, at }: Visit,
+  peers: CertificateInfo[] = [],
+): PodResult[] {
+  const { secret, heldBefore } = grounds;
+  const { namespace, name, route, run, problem } = target;
+  const kind = route && kindOfRoute(route);
+  const about = {
+    namespace,
+    name,
+    ...(route && { ingress: route.name }),
+    ...(kind && kind !== 'Ingress' && { ingressKind: kind }),
+    checkedAt: at,
+    ...(run && { run }),
+  };
+  const expected = expectedOf(secret);
+  const otherLeaves = secret.otherPairs?.map(({ chain }) => chain[0]?.fingerprint256) ?? [];
+  function verdictOn({ heldBy, path }: Reply, chain: Chain): Verdict {
+    const served = describeCertificate(chain[0]);
+    if (otherLeaves.includes(served.fingerprint256)) return { outcome: 'current' };
+    const evidence = {
+      served,
+      path,
+      now: at,
+      changedAt: secret.changedAt,
+      createdImmutable: secret.createdImmutable,
+      heldBefore: heldBefore?.includes(served.fingerprint256),
+      heldBy,
+      otherIssuers: hasOtherIssuers(secret, chain),
+    };
+    return expected ? judge({ ...evidence, expected }) : judgeAmong(peers, evidence, secret.problem);
+  }
+  function resultOf(reply: Reply): PodResult {
+    const { port, serverName, chain, served } = reply;
+    const asked = { ...about, port, ...(serverName && { serverName }) };
+    if (!chain)
+      return {
+        ...asked,
+        outcome: 'unreachable',
+        cause: reply.problem,
+        ...(failsHandshake(reply) && { handshakeFails: true }),
+      };
+    const verdict = verdictOn(reply, chain);
+    const refused = refusalOf(grounds, target, reply, chain, verdict, at);
+    return { ...asked, served, ...verdict, ...(refused && { refused }) };
+  }
+  const results: PodResult[] = problem
+    ? [{ ...about, port: null, outcome: 'unreachable', cause: problem }]
+    : worthTelling(replies.map(resultOf));
+  // A pod that has a CA's Secret signs with it, and is not expected to serve it.
+  return holdsAuthority(secret) ? results.filter(servesSecret) : results;
+}
