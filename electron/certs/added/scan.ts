@@ -2,6 +2,7 @@ import path from 'node:path';
 import { isAuthority } from '../../../shared/cert-lifetime';
 import type { CertSource } from '../../../shared/certs';
 import { messageOf } from '../../base/failure';
+import { pacer } from '../../base/pace';
 import { readUserFile } from '../../base/read-file';
 import { nameStem } from '../../pki/parse/name-stem';
 import { inspectFile, type Inspection } from '../../pki/parse/read-material';
@@ -9,6 +10,8 @@ import { findFiles, type Skipped } from './find-files';
 
 interface Found extends Inspection {
   file: string;
+  folder: string;
+  stem: string;
   /** The keys that would make a pair of this file. */
   wants: string[];
 }
@@ -23,20 +26,19 @@ async function classify(file: string, limit: number | undefined): Promise<Found>
   const { certificates, certificateKeyIds } = inspection;
   // A CA's key does not make a pair of every chain and bundle that holds its certificate.
   const wants = certificateKeyIds.filter((_, index) => certificates.length === 1 || !certificates[index]?.isCa);
-  return { ...inspection, file, wants };
+  return { ...inspection, file, folder: path.dirname(file), stem: stemOf(file), wants };
 }
 
 /** A key that is named for the certificate wins even if it does not fit: that is a rotation gone wrong, to be shown. */
 function keyFor(cert: Found, keys: Found[], certs: Found[]): Found | undefined {
   const fits = (key: Found): boolean => key.keyIds.some((id) => cert.wants.includes(id));
-  const named = keys.filter(({ file }) => stemOf(file) === stemOf(cert.file));
-  const beside = keys.filter(({ file }) => path.dirname(file) === path.dirname(cert.file));
+  const named = keys.filter(({ stem }) => stem === cert.stem);
+  const beside = keys.filter(({ folder }) => folder === cert.folder);
   // A CA's certificate is copied to whoever trusts it, and those copies change apart from its key.
   const isCopy = (): boolean =>
     cert.certificates.every(isAuthority) &&
     certs.some((other) => other !== cert && other.wants.some((id) => cert.wants.includes(id)));
-  const elsewhere = keys.find(fits);
-  return named.find(fits) ?? named[0] ?? beside.find(fits) ?? (elsewhere && !isCopy() ? elsewhere : undefined);
+  return named.find(fits) ?? named[0] ?? beside.find(fits) ?? (isCopy() ? undefined : keys.find(fits));
 }
 
 /** Finds the pairs and bundles among files and folders, by what the files hold. A key may complete a `keyless` file. */
@@ -59,13 +61,18 @@ export async function scan(
   // Two files chosen together belong together, whatever they are called.
   const chosenKey = named.size === 2 && found.every(({ file }) => named.has(file)) ? keys[0] : undefined;
   const used = new Set(certs);
-  const sources = certs.map((cert): CertSource => {
-    if (cert.hasKey) return { kind: 'pair', cert: cert.file };
-    const key = keyFor(cert, keys, certs) ?? chosenKey;
-    if (!key) return { kind: 'bundle', file: cert.file };
-    used.add(key);
-    return { kind: 'pair', cert: cert.file, key: key.file };
-  });
+  const sources: CertSource[] = [];
+  const pace = pacer();
+  for (const cert of certs) {
+    const key = cert.hasKey ? undefined : (keyFor(cert, keys, certs) ?? chosenKey);
+    if (key) used.add(key);
+    sources.push(
+      cert.hasKey || key
+        ? { kind: 'pair', cert: cert.file, ...(key && { key: key.file }) }
+        : { kind: 'bundle', file: cert.file },
+    );
+    await pace();
+  }
   const spare = keys.filter((key) => !used.has(key));
   const waiting: Found[] = [];
   for (const file of spare.length > 0 ? keyless : []) {

@@ -72,6 +72,16 @@ export function Facts({ columns }: { columns: { title?: string; info: Certificat
   );
 }
 
+/** What a link of a chain opens to. */
+export function LinkFacts({ info }: { info: CertificateInfo }): ReactNode {
+  return (
+    <div className="chain-facts">
+      <Facts columns={[{ info }]} />
+      <CopyButton text={info.fingerprint256} what="the fingerprint" />
+    </div>
+  );
+}
+
 function Link({ info, startsOpen }: { info: CertificateInfo; startsOpen: boolean }): ReactNode {
   const [open, setOpen] = useState(startsOpen);
   return (
@@ -84,12 +94,7 @@ function Link({ info, startsOpen }: { info: CertificateInfo; startsOpen: boolean
         {info.isCa && <span className="badge">CA · key {shortKey(info)}</span>}
         <LifetimeBar info={info} />
       </summary>
-      {open && (
-        <div className="chain-facts">
-          <Facts columns={[{ info }]} />
-          <CopyButton text={info.fingerprint256} what="the fingerprint" />
-        </div>
-      )}
+      {open && <LinkFacts info={info} />}
     </details>
   );
 }

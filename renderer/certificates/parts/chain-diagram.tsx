@@ -3,10 +3,9 @@ import { CircleDashed, CircleDot, CircleX, EqualNot, ShieldCheck, type LucideIco
 import { useState, type ReactNode } from 'react';
 import { linksOf, type ChainLink } from '../../../shared/chain-links';
 import { shortKey, type ChainVerdict } from '../../../shared/chain-verdict';
-import { CopyButton } from '../../ui/copy-button';
 import { Notice } from '../../ui/notice';
 import { ToneIcon, type Tone } from '../../ui/status';
-import { Facts } from './certificate-facts';
+import { LinkFacts } from './certificate-facts';
 import { LifetimeBar } from './lifetime-bar';
 
 const MARKS: Record<NonNullable<ChainLink['mark']>, { tone: Tone; icon: LucideIcon }> = {
@@ -44,12 +43,7 @@ function Link({ link, startsOpen }: { link: ChainLink; startsOpen: boolean }): R
           <summary className="diagram-heading" data-landing>
             <Heading link={link} />
           </summary>
-          {open && (
-            <div className="chain-facts">
-              <Facts columns={[{ info }]} />
-              <CopyButton text={info.fingerprint256} what="the fingerprint" />
-            </div>
-          )}
+          {open && <LinkFacts info={info} />}
         </details>
       ) : (
         <div className="diagram-heading">
