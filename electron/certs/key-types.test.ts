@@ -12,7 +12,11 @@ import { failureOf, kubeconfigOf, loadClusters, podNames, serve, tempDir, write 
 import { PORT, setUp } from '../forward/testing/fixture';
 import { createGuards } from '../kustomize/fetch/address-guard';
 import { HttpClient } from '../kustomize/fetch/http-client';
-import { isTrustedBy, servedChain } from './added/served-chain';
+import { verifyChain, type Chain } from '../pki/verify/verify-chain';
+import { servedChain } from './added/served-chain';
+
+const outcomeOf = (chain: Chain, ca: string | Buffer) =>
+  verifyChain(chain, { bundle: { label: 'ca.crt', certificates: [new X509Certificate(ca)] }, now: Date.now() }).outcome;
 
 const KEY_TYPES = {
   Ed25519: 'ed25519',
@@ -67,7 +71,7 @@ describe.each(Object.entries(KEY_TYPES))('%s', (_name, newKey) => {
       const port = await listen({ ...pem, maxVersion });
       const chain = await servedChain({ host: '127.0.0.1', port }, undefined, new AbortController().signal);
       expect(chain[0].fingerprint256).toBe(new X509Certificate(pem.cert).fingerprint256);
-      expect(isTrustedBy(chain, pem.ca)).toBe(true);
+      expect(outcomeOf(chain, pem.ca)).toBe('accepted');
     });
 
     test('a remote resource is fetched', async () => {
@@ -105,8 +109,8 @@ describe('explicit curve parameters', () => {
 
   test("do not hide an authority's signature", async () => {
     const [{ pem }, other] = await Promise.all([makePki(EXPLICIT), makePki(EXPLICIT)]);
-    expect(isTrustedBy([new X509Certificate(pem.cert)], pem.ca)).toBe(true);
-    expect(isTrustedBy([new X509Certificate(pem.cert)], other.pem.ca)).toBe(false);
+    expect(outcomeOf([new X509Certificate(pem.cert)], pem.ca)).toBe('accepted');
+    expect(outcomeOf([new X509Certificate(pem.cert)], other.pem.ca)).toBe('refused');
   });
 
   test.runIf(process.versions.electron)("are named when a context's certificate has them", async () => {

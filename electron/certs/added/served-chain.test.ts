@@ -1,11 +1,10 @@
-import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from '../../demo/network/pki';
 import { infoOf } from '../testing/engine';
-import { leadsTo, presentedBy, servedChain, suggestsPostgres } from './served-chain';
+import { presentedBy, servedChain, suggestsPostgres } from './served-chain';
 
 const authority = await createAuthority('CA');
 const credential = await authority.issue({ commonName: 'db', sans: ['db.example'] });
@@ -110,30 +109,4 @@ test('a silent server is given up, and its connection closed', async () => {
 test('a port suggests PostgreSQL by its whole number, or by a word of its name', () => {
   const yes = [5432, 6432, 'postgresql', 'tcp-postgresql', 'pg', 'pgbouncer'];
   expect([...yes, 443, 54321, 'upgrade', 'https', undefined].filter(suggestsPostgres)).toEqual(yes);
-});
-
-test('an authority of the same name with another key is no anchor', async () => {
-  const leaf = new X509Certificate(credential.cert);
-  const namesake = await createAuthority('CA');
-  expect([authority, namesake].map(({ cert }) => leadsTo([leaf], [new X509Certificate(cert)]))).toEqual([true, false]);
-});
-
-// Fixed, since which version openssl writes depends on its release.
-const VERSION_1_ROOT = `-----BEGIN CERTIFICATE-----
-MIHEMHgCAQEwBQYDK2VwMA8xDTALBgNVBAMMBHJvb3QwHhcNMjYxMjI1MDQzNDEw
-WhcNMjcwMTI0MDQzNDEwWjAPMQ0wCwYDVQQDDARyb290MCowBQYDK2VwAyEAFy87
-vQ/zVHuohi3Js59bP/38E0pqu8H2D4eRxDWSOj4wBQYDK2VwA0EABvc1Zc3AAqwn
-dVIhJwqDhjARFmSGk58uyhIo8mbhYsScXBP1ckt7pb/8D4lROmRVSpYnZDj3VVA0
-brDKNuWdDQ==
------END CERTIFICATE-----`;
-const ITS_LEAF = `-----BEGIN CERTIFICATE-----
-MIHEMHgCAQIwBQYDK2VwMA8xDTALBgNVBAMMBHJvb3QwHhcNMjYxMjI1MDQzNDEw
-WhcNMjcwMTI0MDQzNDEwWjAPMQ0wCwYDVQQDDARob29rMCowBQYDK2VwAyEA2Eec
-68BHr/ljr0JW/sPrY/kw3lsjvtCUk4Zss0fd3kcwBQYDK2VwA0EAsx6ap8PCyszX
-4BxBCR3SpFi3heyAGLTBMhb+G52eHWfT+zHZEfuR92VyF9OO/ET/J6hXBAhqFd9/
-ZVGm21DpDQ==
------END CERTIFICATE-----`;
-
-test('a root of version 1 is an anchor, though it has no CA flag', () => {
-  expect(leadsTo([new X509Certificate(ITS_LEAF)], [new X509Certificate(VERSION_1_ROOT)])).toBe(true);
 });

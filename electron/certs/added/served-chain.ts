@@ -6,8 +6,6 @@ import { codeOf, Failure, messageOf } from '../../base/failure';
 import { ConnectionCut, explainNetworkError, unreachable } from '../../base/network/errors';
 import { raceAddresses } from '../../base/network/race';
 import { secureContext } from '../../base/network/secure-context';
-import { mayIssue } from '../../pki/parse/certificate-fields';
-import { publicKeyOf } from '../../pki/parse/public-key';
 
 export interface Address {
   host: string;
@@ -190,27 +188,4 @@ export async function servedChain(
   }
   const likelyPostgres = suggestsPostgres(remote);
   return presentedBy({ label, open, serverName: serverName ?? host, likelyPostgres, patienceMs: PATIENCE_MS }, signal);
-}
-
-function isSignedBy(certificate: X509Certificate, issuer: X509Certificate): boolean {
-  const key = certificate.checkIssued(issuer) && mayIssue(issuer) && publicKeyOf(issuer);
-  return key ? certificate.verify(key) : false;
-}
-
-/** Whether signatures lead from the leaf to one of the anchors. Names and dates are not judged. */
-export function leadsTo(chain: Chain, anchors: readonly X509Certificate[]): boolean {
-  for (const [index, link] of chain.entries()) {
-    if (anchors.some((anchor) => anchor.raw.equals(link.raw) || isSignedBy(link, anchor))) return true;
-    const issuer = chain[index + 1];
-    if (!issuer || !isSignedBy(link, issuer)) break;
-  }
-  return false;
-}
-
-export function isTrustedBy(chain: Chain, bundlePem: string): boolean {
-  const blocks = bundlePem.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? [];
-  return leadsTo(
-    chain,
-    blocks.map((pem) => new X509Certificate(pem)),
-  );
 }
