@@ -140,7 +140,7 @@ const tokenWith = (resources: string[], mayForward: boolean) =>
 /** The admin's client certificate would win over a token. */
 const asNobody = async () => [`--kubeconfig=${await copyKubeconfig(cluster.kubeconfig, { user: {} })}`];
 
-test('a pod that cannot be asked says why, and only an expired certificate fails the check', async () => {
+test('a pod that cannot be asked says why, and fails no check, as it may be a client', async () => {
   await writeTlsSecret(cluster, 'odd-tls', await issue('odd.example', 1));
   const pending = tlsPod('pending', 'odd-tls', 'reloads');
   Object.assign(pending.spec, { nodeSelector: { absent: 'true' } });

@@ -116,7 +116,7 @@ test('dates a renewal, whether or not it saw it', async () => {
 test('finds a Gateway of another namespace, and says that it lacks a grant', async () => {
   const other = await openRealCluster();
   onTestFinished(async () => {
-    await other.kubectl('delete', 'gateway', 'far');
+    await other.kubectl('delete', 'gateway.gateway.networking.k8s.io', 'far');
     await other.stop();
   });
   const conditions = [{ type: 'ResolvedRefs', status: 'False', reason: 'RefNotPermitted' }];
@@ -127,19 +127,27 @@ test('finds a Gateway of another namespace, and says that it lacks a grant', asy
     const found = [...inventory.secrets.values()].find(
       (each) => each.namespace === real.namespace && each.name === 'site-tls',
     );
-    expect(found?.uses).toContainEqual({
-      kind: 'gateway',
-      name: 'far',
-      namespace: other.namespace,
-      hosts: ['far.test'],
-    });
+    expect(found?.uses).toContainEqual(
+      expect.objectContaining({ kind: 'gateway', name: 'far', namespace: other.namespace, hosts: ['far.test'] }),
+    );
     expect(found?.warnings.map(({ code }) => code)).toContain('ref-not-permitted');
   }
 });
 
 const ALL_BUT_SECRETS = {
-  apiGroups: ['', 'networking.k8s.io', 'gateway.networking.k8s.io', 'cert-manager.io'],
-  resources: ['pods', 'services', 'ingresses', 'gateways', 'certificates'],
+  apiGroups: ['*'],
+  resources: [
+    'pods',
+    'services',
+    'ingresses',
+    'gateways',
+    'listenersets',
+    'ingressroutes',
+    'ingressroutetcps',
+    'tlsstores',
+    'routes',
+    'certificates',
+  ],
   verbs: ['list', 'watch'],
 };
 

@@ -1,7 +1,7 @@
-// cert-manager's and the Gateway API's kinds, under their real names. No controller runs, so tests write the status.
+// The kinds of cert-manager, the Gateway API, Istio, Traefik and OpenShift, under their real names. No controller runs, so tests write the status.
 import type { RealCluster } from './real-cluster';
 
-function definition(group: string, kind: string, annotations = {}) {
+function definition(group: string, kind: string, annotations = {}, version = 'v1') {
   const plural = `${kind.toLowerCase()}s`;
   const schema = { openAPIV3Schema: { type: 'object', 'x-kubernetes-preserve-unknown-fields': true } };
   return {
@@ -12,14 +12,19 @@ function definition(group: string, kind: string, annotations = {}) {
       group,
       scope: 'Namespaced',
       names: { kind, plural },
-      versions: [{ name: 'v1', served: true, storage: true, schema }],
+      versions: [{ name: version, served: true, storage: true, schema }],
     },
   };
 }
 
 const DEFINITIONS = [
   definition('cert-manager.io', 'Certificate'),
-  definition('gateway.networking.k8s.io', 'Gateway', { 'api-approved.kubernetes.io': 'unapproved, for tests only' }),
+  ...['Gateway', 'ListenerSet'].map((kind) =>
+    definition('gateway.networking.k8s.io', kind, { 'api-approved.kubernetes.io': 'unapproved, for tests only' }),
+  ),
+  definition('networking.istio.io', 'Gateway'),
+  ...['IngressRoute', 'IngressRouteTCP', 'TLSStore'].map((kind) => definition('traefik.io', kind, {}, 'v1alpha1')),
+  definition('route.openshift.io', 'Route'),
 ];
 
 /** They stay for the cluster's life, since test files share them. */

@@ -109,8 +109,9 @@ function secretReport(checked: Checked, now: number, marginMs: number): SecretRe
     ]),
     warnings: [...warnings, ...(verdict?.warnings ?? [])],
     untrusted,
-    pods: pods.map(({ served, refused, run: _, ...pod }) => ({
+    pods: pods.map(({ served, refused, ...pod }) => ({
       ...pod,
+      run: undefined,
       servedFingerprint256: served?.fingerprint256,
       servedNotAfter: served?.notAfter,
       refusal: refused?.problem,
