@@ -99,8 +99,8 @@ export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [op
        fairlead certs inspect [--json] FILE [--key FILE]
        fairlead certs watch [--json] (--cert FILE [--key FILE] | --ca FILE)
 
-  check     Shakes hands with each pod that uses a TLS Secret, and exits with 1
-            if any serves a stale certificate, or a certificate has expired
+  check     Judges each TLS Secret and shakes hands with its pods. Exits with 1
+            for a stale pod, and for whatever makes a client fail now
   inspect   Lists the certificates in FILE, checks that the key fits, and warns
             if Kubernetes would refuse the files. FILE may also be a keystore,
             a Secret, a ConfigMap, a kubeconfig, or - for standard input
@@ -111,8 +111,11 @@ Files may be PEM, DER, PKCS#7, PKCS#12, or base64 of any of these.
 Options of check:
   -A, --all-namespaces
                     Check the Secrets of every namespace
+      --expires-within TIME
+                    Also fail if a certificate of a chain ends within TIME, as 14d
       --ingress-controller [CLASS=]NAMESPACE/SERVICE
-                    Ask this service's pods about Ingresses. May be repeated
+                    Ask this service's pods about Ingresses and Gateways.
+                    May be repeated
 
 Other options:
       --key FILE    The private key, if it is not in the certificate's file
