@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { DemoCluster } from '../electron/demo/demo-cluster';
 import { createAuthority, type Credential } from '../electron/demo/network/pki';
+import { make, pemOf, type Made } from '../electron/pki/testing/chains';
 import { expectAccessible } from './testing/axe';
 import { fingerprintOf, writePair } from './testing/certificates';
 import { desktopOf, readLog, settingsFile } from './testing/desktop';
@@ -71,6 +72,46 @@ test('Secrets are read only in their view, and listed live, most urgent first', 
   await secrets.tab.click();
   await expect(app.page.getByRole('listbox', { name: 'Watched files' })).toBeVisible();
   expect(asked(cluster, '/shop/secrets')).toBe(0);
+});
+
+test('a Secret reads Valid only if its chain is accepted, and otherwise names the cause', async ({ app, cluster }) => {
+  const secrets = secretsOf(app);
+  const [root, oldRoot] = [await make({ name: 'Shop root', ca: true }), await make({ name: 'Shop root', ca: true })];
+  const issuer = await make({ name: 'Shop issuer', ca: true, issuer: root });
+  const ending = await make({ name: 'Shop issuer', ca: true, issuer: root, keyOf: issuer, days: [-300, 3.5] });
+  const leaf = await make({ name: 'shop.example', sans: ['shop.example'], issuer, days: [-1, 300] });
+  const put = (name: string, chain: Made[], ...ca: Made[]) => {
+    const data = {
+      'tls.crt': base64(pemOf(...chain)),
+      'tls.key': base64(chain[0]?.key ?? ''),
+      'ca.crt': base64(pemOf(...ca)),
+    };
+    cluster.store.put({ kind: 'Secret', type: 'kubernetes.io/tls', metadata: { name }, data });
+  };
+  put('whole', [leaf, issuer], root);
+  put('old-root', [leaf, issuer], oldRoot);
+  put('no-intermediate', [leaf], root);
+  put('clients-ca', [leaf, issuer], await make({ name: 'Clients', ca: true }));
+  put('ending', [leaf, ending], root);
+  put('signer', [issuer], root);
+  await secrets.open('old-root');
+  await expect(secrets.state).toHaveText('Wrong CA key');
+  await expect(secrets.section('Chain')).toContainText(/is in ca.crt, but the chain was signed.*Breaks here/);
+  await expectAccessible(app.page);
+  await expect(secrets.row('whole')).toContainText('Valid');
+  await expect(secrets.row('no-intermediate')).toContainText('Issuer missing');
+  await expect(secrets.row('clients-ca')).toContainText('Trust not checked');
+  await expect(secrets.row('signer')).toContainText(/CA · No known use.*Valid/);
+  await expect(secrets.row('ending')).toContainText(/Expires soon.*3 days left/);
+  await secrets.row('ending').click();
+  await expect(secrets.section('Chain')).toContainText('once Shop issuer ends');
+  await app.button('Follow').click();
+  await expect(secrets.section('Renewals')).toContainText('None since');
+  put('ending', [leaf, issuer], root, oldRoot);
+  await expect(secrets.section('Renewals')).toContainText(
+    /Chain changed.*The chain gained Shop issuer.*ca.crt gained Shop root/,
+  );
+  await expect(secrets.state).toHaveText('Valid');
 });
 
 test('a check names the stale pod, its cause and its cure', async ({ app, cluster }) => {

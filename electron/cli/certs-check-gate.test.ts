@@ -146,9 +146,11 @@ test('a pair under other names is found in a mounted Secret of any type, and its
 
 describe('a pod that serves the leaf', async () => {
   const expired = await renewedIssuer([-9, -1]);
+  const crossSigned = await make({ name: 'Root', ca: true, keyOf: root, issuer: clients, days: [-9, -1] });
   test.each<[string, [Made, ...Made[]], number, string, string[]]>([
     ['with its chain and the root', [leaf, issuer, root], -1, 'current', []],
     ['with the intermediate that was just replaced', [leaf, expired], 1, 'propagating', ['expired']],
+    ['with a cross-signature that ended, and was just dropped', [leaf, issuer, crossSigned], 1, 'propagating', []],
     ['alone, though it started since', [leaf], -1, 'other', ['issuer-not-found']],
   ])('%s', async (_, chain, hours, outcome, codes) => {
     const { demo, check, addPod } = await start();

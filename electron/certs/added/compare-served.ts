@@ -18,7 +18,7 @@ const isSame = (a: CertificateInfo[], b: CertificateInfo[]): boolean =>
   sameLeaf(a, b) && fingerprintsOf(a).split(',').toSorted().join() === fingerprintsOf(b).split(',').toSorted().join();
 
 /** A server may leave out the root, and may add intermediates from a file of their own. */
-function presents(served: CertificateInfo[], chain: CertificateInfo[]): boolean {
+export function presents(served: CertificateInfo[], chain: CertificateInfo[]): boolean {
   if (!sameLeaf(served, chain)) return false;
   const fromFile = served.filter((link) => chain.some(({ fingerprint256 }) => fingerprint256 === link.fingerprint256));
   const issuers = new Set(chain.map(({ issuer }) => issuer));

@@ -4,9 +4,10 @@ import type { RefusedChain } from '../../../../shared/chain-verdict';
 import { holdsAuthority } from '../../../../shared/secret-faults';
 import { kindOfRoute, type PodResult, type TlsSecret } from '../../../../shared/tls-secrets';
 import { describeCertificate } from '../../../pki/parse/describe';
-import { isSelfSigned, isSignedBy, topOf } from '../../../pki/verify/paths';
+import { isSelfSigned, isSignedBy } from '../../../pki/verify/paths';
 import { holds } from '../../../pki/verify/trust-bundle';
 import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
+import { presents } from '../../added/compare-served';
 import type { SecretInventory } from '../inventory/inventory';
 import { recordOf } from '../inventory/rows';
 import type { Answer } from './handshakes';
@@ -53,15 +54,18 @@ function worthTelling(results: PodResult[]): PodResult[] {
   );
 }
 
-/** Roots do not count, since servers add and drop them. Nor does what a server adds to a leaf that has no chain. */
-function hasOtherIssuers(secret: TlsSecret, sent: Chain): boolean {
-  const { x509 = [], beside } = { ...recordOf(secret)?.content };
-  const own = x509.slice(1).filter((each) => !isSelfSigned(each));
-  if (own.length === 0) return false;
-  const stopsShort = own.some((each) => !holds(sent, each) && isSignedBy(topOf(sent), each));
-  const isForeign = (each: Chain[0]): boolean =>
-    !isSelfSigned(each) && !holds(x509, each) && !holds(beside?.certificates ?? [], each);
-  return (stopsShort && !isSelfSigned(topOf(sent))) || sent.slice(1).some(isForeign);
+/** An intermediate that the Secret lacks may come from a file of the server's own, unless the Secret once had it or it has ended. */
+function hasOtherIssuers({ secret, heldBefore = [] }: Grounds, sent: Chain, now: number): boolean {
+  const own = recordOf(secret)?.content.x509 ?? [];
+  // Of what a server sends, only the certificates that sign one another can be seen.
+  const linked = own.filter((each, index) => index === 0 || own.some((other) => isSignedBy(other, each)));
+  const isDropped = ({ fingerprint256, notAfter }: CertificateInfo): boolean =>
+    heldBefore.includes(fingerprint256) || Date.parse(notAfter) < now;
+  const added = sent.filter((each) => !isSelfSigned(each) && !holds(own, each)).map(describeCertificate);
+  return (
+    own.length > 0 &&
+    (!presents(sent.map(describeCertificate), linked.map(describeCertificate)) || added.some(isDropped))
+  );
 }
 
 function refusalOf(
@@ -111,7 +115,7 @@ export function resultsOf(
       createdImmutable: secret.createdImmutable,
       heldBefore: heldBefore?.includes(served.fingerprint256),
       heldBy,
-      otherIssuers: hasOtherIssuers(secret, chain),
+      otherIssuers: hasOtherIssuers(grounds, chain, at),
     };
     return expected ? judge({ ...evidence, expected }) : judgeAmong(peers, evidence, secret.problem);
   }

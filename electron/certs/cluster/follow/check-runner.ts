@@ -23,7 +23,7 @@ export interface CheckSettings {
   kubeconfigOf(context: string): ClusterFlags | undefined;
 }
 
-const MOST_REMEMBERED = 20;
+const MOST_REMEMBERED = 60;
 
 export const secretNotFound = ({ namespace, name }: SecretRef): Failure =>
   new Failure(
@@ -56,9 +56,8 @@ export class CheckRunner {
 
   /** A pod that still serves what the Secret once held is stale, whatever its names and dates. */
   remember(secret: TlsSecret | undefined): void {
-    const fingerprint = secret?.chain[0]?.fingerprint256;
-    if (fingerprint && !this.#held.includes(fingerprint))
-      this.#held = [...this.#held, fingerprint].slice(-MOST_REMEMBERED);
+    const fingerprints = secret?.chain.map(({ fingerprint256 }) => fingerprint256) ?? [];
+    this.#held = [...new Set([...this.#held, ...fingerprints])].slice(-MOST_REMEMBERED);
   }
 
   /**
@@ -87,7 +86,7 @@ export class CheckRunner {
   /** Withdraws what was told of pods that have gone. Without a source, it stops looking out for that. */
   keepUp(source: Source | undefined): void {
     const state = this.#departures.applyTo(this.state, this.ref.namespace, source);
-    // A check under way may have asked a pod that is newer than the inventory's last pass.
+    // A check under way gathers its results apart, and is looked over when it ends.
     if (!this.busy) this.state = this.#lastEnded = state;
   }
 

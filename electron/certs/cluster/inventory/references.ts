@@ -44,6 +44,7 @@ export function gatherReferences(
   }
   for (const route of routes) {
     const references = route.unsure ? to(route.namespace, route.secret) : surely(route.namespace, route.secret);
+    references.tls ??= 'likely';
     references.uses.push(route.use);
     references.routes.push(route);
   }

@@ -46,8 +46,10 @@ function placed(references: RouteReference[], selectors: ReadonlyMap<string, str
     [...selectors].flatMap(([key, selector]) => (selectsOnly(selector, labels) ? key.split('/', 1) : [])),
   );
   if (homes.size === 0) return references;
-  // Gateways of several namespaces often share their labels, and each has only its own Secrets.
-  return [...homes].flatMap((namespace) => references.map((each) => ({ ...each, namespace, unsure: homes.size > 1 })));
+  // Gateway pods of several namespaces often share their labels, so this one's Secret may be with any of them.
+  return [...homes].flatMap((namespace) =>
+    references.map((each) => ({ ...each, namespace, unsure: namespace !== use.namespace })),
+  );
 }
 
 export class RouteFeeds {
