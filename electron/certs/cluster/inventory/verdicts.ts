@@ -112,6 +112,11 @@ export class Verdicts {
     const own = this.#judge(chain, record, purpose);
     if (own.outcome !== 'not-checked') return own;
     const all = webhooks.map((use) => verdictOfApiServer(use, record.namespace, chain, Date.now()));
+    const refused = all.find((each) => each?.outcome === 'refused');
+    if (refused) {
+      const message = `A webhook's calls fail at any pod that serves this chain. ${refused.problem.message}`;
+      return { ...own, problem: { code: refused.problem.code, message } };
+    }
     return all.every((each) => each?.outcome === 'accepted') ? (all[0] ?? own) : own;
   }
 
