@@ -1,5 +1,6 @@
 // The parts of a certificate that OpenSSL, in the command, and BoringSSL, in the app, do not report alike.
 import type { X509Certificate } from 'node:crypto';
+import { memoize } from '../../base/memoize';
 import { childrenOf, CONTEXT_0, octetsOf, oidOf, readElement, type Element } from './der';
 
 const EXTENSIONS = 0xa3;
@@ -7,7 +8,7 @@ const SUBJECT_ALT_NAME = '2.5.29.17';
 const AUTHORITY_KEY_ID = '2.5.29.35';
 const KEY_IDENTIFIER = 0x80;
 
-const signedFieldsOf = ({ raw }: X509Certificate): Element[] => childrenOf(childrenOf(readElement(raw))[0]);
+const signedFieldsOf = memoize(({ raw }: X509Certificate): Element[] => childrenOf(childrenOf(readElement(raw))[0]));
 const statesVersion = ([first]: Element[]): boolean => first?.tag === CONTEXT_0;
 
 /** From the serial number on. */

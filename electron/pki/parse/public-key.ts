@@ -10,8 +10,10 @@ const NIST_CURVES = [
   { name: 'P-384', openssl: 'secp384r1', orderEnd: 'ecec196accc52973' },
   { name: 'P-521', openssl: 'secp521r1', orderEnd: 'bb6fb71e91386409' },
 ];
-/** Those that BoringSSL cannot name. */
-const RARE_TYPES: Record<string, string> = {
+/** Those that BoringSSL cannot name, and the usual curves, which OpenSSL is slow to. */
+const TYPES_BY_OID: Record<string, string> = {
+  '1.2.840.10045.3.1.7': 'EC P-256',
+  '1.3.132.0.34': 'EC P-384',
   '1.2.840.113549.1.1.10': 'RSA-PSS',
   '1.3.101.113': 'Ed448',
   '1.3.132.0.10': 'EC secp256k1',
@@ -49,13 +51,13 @@ export function publicKeyOf(certificate: X509Certificate): KeyObject | undefined
 
 /** Such as `RSA 2048`, `EC P-256` or `Ed25519`. */
 export function keyTypeOf(certificate: X509Certificate): string {
+  const ids = childrenOf(keyFieldsOf(certificate).algorithm).filter(({ tag }) => tag === OID);
+  const known = TYPES_BY_OID[oidOf(ids.at(-1))];
+  if (known?.startsWith('EC ')) return known;
   const key = publicKeyOf(certificate);
   const { modulusLength, namedCurve } = key?.asymmetricKeyDetails ?? {};
   const type = key?.asymmetricKeyType;
-  if (!type) {
-    const ids = childrenOf(keyFieldsOf(certificate).algorithm).filter(({ tag }) => tag === OID);
-    return RARE_TYPES[oidOf(ids.at(-1))] ?? 'Unknown';
-  }
+  if (!type) return known ?? 'Unknown';
   if (type === 'ec') {
     return namedCurve ? `EC ${NIST_CURVES.find(({ openssl }) => openssl === namedCurve)?.name ?? namedCurve}` : 'EC';
   }

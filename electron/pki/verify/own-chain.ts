@@ -5,7 +5,7 @@ import { describeCertificate } from '../parse/describe';
 import type { Demands } from './defects';
 import { limitsOf } from './limits';
 import { isSelfSigned, isSignedBy } from './paths';
-import { withSubject, type TrustBundle } from './trust-bundle';
+import { holds, withSubject, type TrustBundle } from './trust-bundle';
 import { verifyChain, type Chain } from './verify-chain';
 import { issuerNameOf, nameOf } from './wording';
 
@@ -42,13 +42,18 @@ export function verifyOwnChain(sent: Chain, surroundings: Surroundings): ChainVe
   const { beside, besideIsOwn, system, seen: _, ...demands } = surroundings;
   const byBeside = beside && verifyChain(sent, { ...demands, bundle: beside });
   if (byBeside?.outcome === 'accepted') return byBeside;
-  const bySystem = verifyChain(sent, { ...demands, bundle: system });
-  if (bySystem.outcome === 'accepted') return bySystem;
+  // Most chains in a cluster name no public CA, and thousands are judged at a time.
+  const mayBePublic = sent.some(
+    (link) =>
+      withSubject(system.certificates, describeCertificate(link).issuer).length > 0 || holds(system.certificates, link),
+  );
+  const bySystem = mayBePublic ? verifyChain(sent, { ...demands, bundle: system }) : undefined;
+  if (bySystem?.outcome === 'accepted') return bySystem;
   const hasNamesake = byBeside && withSubject(beside.certificates, byBeside.chain.at(-1)?.issuer ?? '').length > 0;
   if (byBeside && (besideIsOwn || isAnchored(byBeside) || hasNamesake || codeOf(byBeside) === 'wrong-ca-key')) {
     return byBeside;
   }
-  if (isAnchored(bySystem)) return bySystem;
+  if (bySystem && isAnchored(bySystem)) return bySystem;
 
   const alone = verifyChain(sent, demands);
   const message = lacksIntermediate(sent, surroundings, alone);
