@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { CertEndpoint, CertSource, SavedCertificate } from './certs';
 import { contextName, filePath, objectName, port, remotePort, target } from './schemas';
 
-const hostName = z.string().regex(/^[\w.:%-]{1,253}$/, 'Write a host name or an IP address');
+export const hostName = z.string().regex(/^[\w.:%-]{1,253}$/, 'Write a host name or an IP address');
 
 const certSource: z.ZodType<CertSource, CertSource> = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('pair'), cert: filePath, key: filePath.optional() }),

@@ -55,3 +55,17 @@ export const isUnanchored = (verdict: ChainVerdict): boolean =>
 
 /** Enough of a key's hash to tell two authorities of one name apart. */
 export const shortKey = ({ publicKeySha256 }: CertificateInfo): string => publicKeySha256.slice(0, 8);
+
+/** A verdict, with what was asked. */
+export interface Verification {
+  verdict: ChainVerdict;
+  /** Without one, no name was checked. */
+  name?: string;
+  purpose?: Purpose;
+}
+
+/** What a client was found to accept, and what was left out. */
+export function acceptanceOf({ verdict: { bundle }, name, purpose }: Verification): string {
+  const as = purpose ? ` as a ${purpose}${name ? ` for ${name}` : ''}` : '';
+  return `A client with ${bundle} accepts it${as}.${purpose === 'server' && !name ? ' No host name was checked.' : ''}`;
+}

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { certEndpoint } from './cert-schemas';
+import { certEndpoint, hostName } from './cert-schemas';
 import type { AddOutcome } from './certs';
+import type { Verification } from './chain-verdict';
 import type { AddedKubeconfigs, OfferedKubeconfig } from './cluster';
 import type { ShownDiff } from './cluster-diff';
 import { LOAD_RESTRICTORS, type ShownText } from './kustomize';
@@ -123,6 +124,17 @@ export const COMMANDS = {
   'certs.unlock': { input: entryId.extend({ passphrase: z.string().max(4096) }), output: nothing },
   'certs.setEndpoint': { input: entryId.extend({ endpoint: certEndpoint.optional() }), output: nothing },
   'certs.checkNow': { input: entryId, output: nothing },
+  /** With no `ca`, against the system's roots. */
+  'certs.verify': {
+    input: z.strictObject({
+      subject: z.union([z.strictObject({ kind: z.literal('file'), path: filePath }), certEndpoint]),
+      ca: filePath.optional(),
+      name: hostName.optional(),
+      purpose: z.enum(['server', 'client']).optional(),
+      passphrase: z.string().max(4096).optional(),
+    }),
+    output: z.custom<Verification>(),
+  },
 
   /** Lists and watches the TLS Secrets there, in place of any others. */
   'secrets.open': { input: scope, output: nothing },

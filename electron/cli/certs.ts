@@ -7,6 +7,7 @@ import { awaitsValue } from './split-flags';
 const SUBCOMMANDS = new Map<string, () => Promise<Command>>([
   ['check', async () => (await import('./certs-check')).certsCheck],
   ['inspect', async () => (await import('./certs-inspect')).certsInspect],
+  ['verify', async () => (await import('./certs-verify')).certsVerify],
   ['watch', async () => (await import('./certs-watch')).certsWatch],
 ]);
 
@@ -19,7 +20,7 @@ export const certs: Command = async (args) => {
   const name = args[position] ?? '';
   const load = SUBCOMMANDS.get(name);
   if (load) return (await load())(args.toSpliced(position, 1));
-  const failure = noSuchCommand(name, 'check, inspect or watch', 'certs');
+  const failure = noSuchCommand(name, 'check, inspect, verify or watch', 'certs');
   if (!wantsJson(args)) throw failure;
   printJson({ ok: false, error: toProblem(failure) });
   return 1;

@@ -97,6 +97,7 @@ ${PASSPHRASE}
 
 export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [options] [SECRET...]
        fairlead certs inspect [--json] FILE [--key FILE]
+       fairlead certs verify [--json] [--ca FILE] [--name HOST] FILE|HOST:PORT
        fairlead certs watch [--json] (--cert FILE [--key FILE] | --ca FILE)
 
   check     Judges each TLS Secret and shakes hands with its pods. Exits with 1
@@ -104,6 +105,7 @@ export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [op
   inspect   Lists the certificates in FILE, checks that the key fits, and warns
             if Kubernetes would refuse the files. FILE may also be a keystore,
             a Secret, a ConfigMap, a kubeconfig, or - for standard input
+  verify    Says whether a client accepts a chain, and if not, which link breaks
   watch     Reloads a pair or a CA bundle at each change, and prints its state
 
 Files may be PEM, DER, PKCS#7, PKCS#12, or base64 of any of these.
@@ -120,7 +122,11 @@ Options of check:
 Other options:
       --key FILE    The private key, if it is not in the certificate's file
       --cert FILE   The certificate or chain to watch
-      --ca FILE     The CA bundle to watch
+      --ca FILE     The CA bundle to watch, or to verify with in place of the
+                    system's roots
+      --name HOST   The name to verify. Default: a server's own
+      --usage server|client
+                    What to verify the certificate as. Default: server
       --json        Print only JSON, on failure too
   -h, --help        Show this help
       --version     Show the version

@@ -2,6 +2,7 @@ import './app.css';
 import { X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Problem } from '../../shared/problem';
+import { VerifyDialog } from '../certificates/verify/verify-dialog';
 import { KubeconfigDialog } from '../clusters/kubeconfig-dialog';
 import { ProxyPanel } from '../forwards/proxy/proxy-panel';
 import { RelayConsentDialog } from '../forwards/relay/consent-dialog';
@@ -62,6 +63,7 @@ export function App(): ReactNode {
       <ProxyPanel />
       <RelayConsentDialog />
       <RelaySettingsDialog />
+      <VerifyDialog />
       <ClosingDialog />
     </div>
   );

@@ -1,4 +1,4 @@
-import { FilePlus, Globe, Import, KeyRound, Settings2, Waypoints } from 'lucide-react';
+import { FilePlus, Globe, Import, KeyRound, Settings2, ShieldQuestion, Waypoints } from 'lucide-react';
 import { useMemo } from 'react';
 import type { Scope } from '../../shared/cluster';
 import { showKubeconfigs } from '../clusters/kubeconfigs';
@@ -10,6 +10,7 @@ import { showCertificateView, showScreen } from '../state/navigation';
 import { openNamespace } from '../state/proxy';
 import { editRelaySettings } from '../state/relay';
 import { useApp } from '../state/store';
+import { openVerify } from '../state/verify';
 import { contextLabel } from '../ui/format';
 import { shortcutLabel } from './keys';
 import { SCREENS } from './screens';
@@ -41,6 +42,15 @@ const ALWAYS: Entry[] = [
     detail: '',
     ...searchable('add a kubeconfig', 'remove'),
     run: () => showKubeconfigs(),
+  },
+  {
+    id: 'verify',
+    icon: ShieldQuestion,
+    verb: 'Verify',
+    title: 'a certificate…',
+    detail: '',
+    ...searchable('verify a certificate', 'trust chain'),
+    run: () => openVerify(),
   },
 ];
 

@@ -3,7 +3,7 @@ import './chain.css';
 import './entry-detail.css';
 import './entry-list.css';
 import './secrets/secrets.css';
-import { FlaskConical, ShieldCheck } from 'lucide-react';
+import { FlaskConical, ShieldCheck, ShieldQuestion } from 'lucide-react';
 import { useMemo, useRef, type ReactNode, type RefObject } from 'react';
 import { worstFirst } from '../../shared/entry-urgency';
 import { send } from '../state/commands';
@@ -15,7 +15,8 @@ import {
   type CertificateView,
 } from '../state/navigation';
 import { useApp } from '../state/store';
-import { Button } from '../ui/button';
+import { openVerify } from '../state/verify';
+import { Button, ToolbarButton } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { Placeholder } from '../ui/placeholder';
 import type { RowListHandle } from '../ui/row-list';
@@ -117,6 +118,7 @@ export function CertificatesScreen(): ReactNode {
       <div className="toolbar certificates-toolbar">
         <ViewSwitch />
         {view === 'files' && !noFiles && <FileTools onDown={() => files.current?.focus()} />}
+        {view === 'files' && <ToolbarButton icon={ShieldQuestion} label="Verify…" onPress={() => openVerify()} />}
         {view !== 'files' && <SecretTools withScope={view === 'cluster'} onDown={() => secrets.current?.focus()} />}
       </div>
       {view === 'files' && <AddOutcome />}

@@ -1,20 +1,16 @@
 import { ArrowLeftRight, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { CertEndpoint, CertEntry } from '../../shared/certs';
-import type { ForwardState } from '../../shared/forward';
 import { useApp } from '../state/store';
 import { Button } from '../ui/button';
 import { Field, useFields } from '../ui/fields';
 import { Form, FormActions } from '../ui/form';
 import { Modal } from '../ui/modal';
 import { PickerField, type Choice } from '../ui/picker';
-import { parseEndpoint } from './endpoint-form';
+import { endpointsOf, parseEndpoint } from './endpoint-form';
 import { endpointLabel, nameOf } from './entry-facts';
 
 const BY_ADDRESS: Choice = { id: 'address', label: 'A host and port' };
-
-const endpointsOf = ({ spec: { context, namespace, target, ports } }: ForwardState): CertEndpoint[] =>
-  ports.map(({ remote }) => ({ kind: 'forward', context, namespace, target, remote }));
 
 export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: () => void }): ReactNode {
   const { id, endpoint: saved } = entry;
@@ -59,7 +55,7 @@ export function EndpointDialog({ entry, onClose }: { entry: CertEntry; onClose: 
               id: label,
               label,
               detail: 'Running forward',
-              context: each.kind === 'forward' ? each.context : undefined,
+              context: each.context,
             })),
           ]}
           currentId={forward ? endpointLabel(forward) : BY_ADDRESS.id}

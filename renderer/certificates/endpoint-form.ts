@@ -1,4 +1,5 @@
 import type { CertEndpoint } from '../../shared/certs';
+import type { ForwardState } from '../../shared/forward';
 
 /** The endpoint form, as typed. */
 interface EndpointText {
@@ -32,3 +33,10 @@ export function parseEndpoint(text: EndpointText, forward?: CertEndpoint): Parse
   if (Object.keys(errors).length > 0) return { ok: false, errors };
   return { ok: true, endpoint: { ...(forward ?? { kind: 'address', host, port }), serverName } };
 }
+
+export const endpointsOf = ({
+  spec: { context, namespace, target, ports },
+}: ForwardState): Extract<CertEndpoint, { kind: 'forward' }>[] =>
+  ports.flatMap(({ remote, protocol }) =>
+    protocol === 'udp' ? [] : { kind: 'forward', context, namespace, target, remote },
+  );

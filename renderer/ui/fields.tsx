@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { FieldError, Input, Label, Text, TextArea, TextField, type TextFieldProps } from 'react-aria-components';
 
-interface FieldProps extends TextFieldProps {
+export interface FieldProps extends TextFieldProps {
   label: string;
   hint?: string;
   placeholder?: string;

@@ -1,11 +1,9 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { nameOf } from '../../certificates/entry-facts';
-import { send } from '../../state/commands';
 import { useApp } from '../../state/store';
-import { Button } from '../../ui/button';
 import { Checkbox } from '../../ui/checkbox';
-import { Field } from '../../ui/fields';
+import { PathField } from '../../ui/path-field';
 import { Picker } from '../../ui/picker';
 import type { TlsText } from './options';
 
@@ -33,24 +31,15 @@ function KnownPairs({ onPick }: { onPick: (files: string[]) => void }): ReactNod
 }
 
 export function HttpsFields({ text, error, onChange }: Props): ReactNode {
-  const fileField = (tls: TlsText, field: keyof TlsText, label: string, placeholder: string): ReactNode => {
-    const set = (value: string): void => onChange({ ...tls, [field]: value });
-    const browse = (): void => send('desktop.pickPaths', { title: label, pick: 'file' }, ([path]) => path && set(path));
-    return (
-      <Field
-        label={label}
-        placeholder={placeholder}
-        value={tls[field]}
-        error={field === 'cert' ? error : undefined}
-        onChange={set}
-        actions={
-          <Button aria-label={`Browse: ${label}`} onPress={browse}>
-            Browse…
-          </Button>
-        }
-      />
-    );
-  };
+  const fileField = (tls: TlsText, field: keyof TlsText, label: string, placeholder: string): ReactNode => (
+    <PathField
+      label={label}
+      placeholder={placeholder}
+      value={tls[field]}
+      error={field === 'cert' ? error : undefined}
+      onChange={(value) => onChange({ ...tls, [field]: value })}
+    />
+  );
   return (
     <>
       <div className="form-row">

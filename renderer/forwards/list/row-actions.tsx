@@ -1,12 +1,23 @@
-import { BookmarkPlus, CirclePlay, CircleStop, Pencil, SquareTerminal, TextCursorInput, Trash2 } from 'lucide-react';
+import {
+  BookmarkPlus,
+  CirclePlay,
+  CircleStop,
+  Pencil,
+  ShieldQuestion,
+  SquareTerminal,
+  TextCursorInput,
+  Trash2,
+} from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ForwardSpec, ForwardState } from '../../../shared/forward';
 import { usesRelay } from '../../../shared/relay';
 import { MAX_NAME_LENGTH } from '../../../shared/saved';
+import { endpointsOf } from '../../certificates/endpoint-form';
 import { edit, remove, rename } from '../../state/editing';
 import type { Entry } from '../../../shared/saved-sections';
 import { send } from '../../state/commands';
 import { showOutcome } from '../../state/outcome';
+import { openVerify } from '../../state/verify';
 import { Button, IconButton } from '../../ui/button';
 import { MoreMenu, type MenuAction } from '../../ui/menu';
 
@@ -44,10 +55,15 @@ export function RowActions({ entry, name }: { entry: Entry; name: string }): Rea
     run: () =>
       forward ? send('forward.copyCommand', { id: forward.id }, copied) : send('saved.copyCommand', { id }, copied),
   };
+  const [endpoint] = forward ? endpointsOf(forward) : [];
+  const verify: MenuAction[] = endpoint
+    ? [{ label: 'Verify its certificate…', icon: ShieldQuestion, run: () => openVerify({ endpoint }) }]
+    : [];
   const ofSaved: MenuAction[] = [
     { label: 'Edit…', icon: Pencil, run: () => edit(id) },
     { label: 'Rename', icon: TextCursorInput, run: () => rename(id) },
     copy,
+    ...verify,
     { label: 'Delete', icon: Trash2, run: () => remove('saved.remove', id) },
   ];
   const toggle = (): void => {
@@ -61,7 +77,7 @@ export function RowActions({ entry, name }: { entry: Entry; name: string }): Rea
       <Button variant="quiet" icon={forward ? CircleStop : CirclePlay} onPress={toggle}>
         {forward ? 'Stop' : 'Start'}
       </Button>
-      <MoreMenu label={`More for ${name}`} actions={saved ? ofSaved : [copy]} />
+      <MoreMenu label={`More for ${name}`} actions={saved ? ofSaved : [copy, ...verify]} />
     </div>
   );
 }
