@@ -67,6 +67,16 @@ test('a root that comes first in a file does not stand in for its leaf', async (
   });
 });
 
+test("a Secret's manifest gives its tls.crt as the chain, and its ca.crt as the bundle", async () => {
+  const manifest = path.join(dir, 'secret.json');
+  const data = { 'ca.crt': btoa(root.pem), 'tls.crt': btoa(leaf.pem), 'tls.key': btoa(leaf.key) };
+  writeFileSync(manifest, JSON.stringify({ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'web' }, data }));
+  expect(await verify([manifest, '--ca', manifest])).toMatchObject({
+    chain: [{ name: 'web' }],
+    error: { code: 'issuer-not-found' },
+  });
+});
+
 test('it says which leaves of a file it left out', async () => {
   const other = await make({ name: 'other', issuer: oldRoot });
   expect((await verify([file(leaf, issuing, other), '--ca', ca])).warnings).toMatchObject([

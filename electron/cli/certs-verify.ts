@@ -8,7 +8,7 @@ import { codeOf, Failure, messageOf, toProblem } from '../base/failure';
 import { oneLine } from '../base/text';
 import { servedChain, type Address } from '../certs/added/served-chain';
 import { verifyFile, verifySent } from '../certs/verify/verify-subject';
-import { readBundle } from '../pki/parse/read-material';
+import { readBundle, readChain } from '../pki/parse/read-material';
 import type { TrustBundle } from '../pki/verify/trust-bundle';
 import { toSecond } from '../pki/verify/wording';
 import { readInput, unlocker } from './certs-input';
@@ -59,18 +59,18 @@ async function verify(args: string[]): Promise<Verification> {
   if (purpose !== undefined && purpose !== 'server' && purpose !== 'client') {
     throw usageError('--usage is server or client. Give one of those.');
   }
-  async function read(argument: string, path: string): Promise<TrustBundle> {
+  async function read(argument: string, path: string, reader: typeof readBundle): Promise<TrustBundle> {
     const input = await readInput(argument, path);
-    const { x509 } = await unlocker()(input.label, (passphrase) => readBundle(input, passphrase));
+    const { x509 } = await unlocker()(input.label, (passphrase) => reader(input, passphrase));
     return { label: oneLine(input.label), certificates: x509 };
   }
-  const bundle = values.ca === undefined ? undefined : await read('--ca', values.ca);
+  const bundle = values.ca === undefined ? undefined : await read('--ca', values.ca, readBundle);
   const address = addressOf(subject);
   if (address) {
     const sent = await servedChain(address, name, new AbortController().signal);
     return verifySent(sent, { bundle, name: name ?? address.host, purpose });
   }
-  const file = await read('FILE', subject).catch((error: unknown) => {
+  const file = await read('FILE', subject, readChain).catch((error: unknown) => {
     if (codeOf(error) !== 'file-not-found') throw error;
     throw new Failure('file-not-found', `${messageOf(error)} For a server, give HOST:PORT.`);
   });

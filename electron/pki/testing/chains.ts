@@ -16,7 +16,7 @@ export interface Spec {
   pathLength?: number;
   sans?: string[];
   usages?: ('serverAuth' | 'clientAuth' | 'codeSigning')[];
-  keyUsage?: (keyof typeof x509.KeyUsageFlags)[];
+  keyUsage?: keyof typeof x509.KeyUsageFlags;
   /** From and to, in days from now. */
   days?: [number, number];
   /** The one domain that it may sign for. */
@@ -45,7 +45,7 @@ export async function make(spec: Spec): Promise<Made> {
   const algorithm = { name: 'ECDSA', namedCurve: 'P-256', hash };
   const keys = spec.keyOf?.keys ?? (await webcrypto.subtle.generateKey(algorithm, true, ['sign', 'verify']));
   const signer = issuer?.keys ?? keys;
-  const keyUsage = spec.keyUsage ?? [ca ? 'keyCertSign' : 'digitalSignature'];
+  const keyUsage = spec.keyUsage ?? (ca ? 'keyCertSign' : 'digitalSignature');
   const critical = { ...(spec.permits && { '2.5.29.30': permitting(0x82, spec.permits) }), ...spec.critical };
   const certificate = await x509.X509CertificateGenerator.create({
     subject: [{ CN: [name] }],
@@ -57,10 +57,7 @@ export async function make(spec: Spec): Promise<Made> {
     notAfter: new Date(Date.now() + days[1] * DAY_MS),
     extensions: [
       new x509.BasicConstraintsExtension(ca, spec.pathLength, true),
-      new x509.KeyUsagesExtension(
-        keyUsage.reduce((flags, each) => flags | x509.KeyUsageFlags[each], 0),
-        true,
-      ),
+      new x509.KeyUsagesExtension(x509.KeyUsageFlags[keyUsage], true),
       !spec.noKeyIds && (await x509.SubjectKeyIdentifierExtension.create(keys.publicKey)),
       !spec.noKeyIds && (await x509.AuthorityKeyIdentifierExtension.create(signer.publicKey)),
       usages.length > 0 && new x509.ExtendedKeyUsageExtension(usages.map((each) => x509.ExtendedKeyUsage[each])),

@@ -13,7 +13,7 @@ export const MAX_SIGNATURES = 100;
 
 const keyOf = memoize(publicKeyOf);
 /** By the hash of the key that was tried. */
-const signaturesOf = memoize((_: X509Certificate) => new Map<string, boolean>());
+const signaturesOf = memoize<X509Certificate, Map<string, boolean>>(() => new Map());
 
 /** By name and signature alone. Whether the issuer was allowed to sign is another question. */
 export function isSignedBy(certificate: X509Certificate, issuer: X509Certificate): boolean {
