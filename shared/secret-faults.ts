@@ -103,7 +103,7 @@ export function defectOf(pair: HeldPair): Fault | undefined {
 /** An empty placeholder, or a certificate that is only there to be trusted, fails nobody. A pod may know a key's password. */
 function isFelt({ issue, problem }: Fault, secret: TlsSecret): boolean {
   if (issue === 'wrong-key' || secret.uses.some(({ kind }) => kind !== 'pod')) return true;
-  if (problem.code === 'encrypted' || holdsAuthority(secret)) return false;
+  if (problem.code === 'encrypted' || problem.reason === 'bundle-only' || holdsAuthority(secret)) return false;
   return secret.uses.some((use) => use.kind === 'pod' && use.mounts.some(({ noCertificate }) => !noCertificate));
 }
 

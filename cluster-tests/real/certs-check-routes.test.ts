@@ -98,7 +98,9 @@ test("an Istio Gateway's Secret is the one in the namespace of its pods", async 
     { port: { number: 443 }, hosts: ['*/shop.example'], tls: { mode: 'SIMPLE', credentialName: 'istio-tls' } },
   ];
   await cluster.apply(object('networking.istio.io/v1', 'Gateway', 'mesh', { selector: { app: 'edge' }, servers }));
-  onTestFinished(async () => void (await cluster.kubectl('delete', 'gateway.networking.istio.io', 'mesh')));
+  onTestFinished(async () => {
+    await cluster.kubectl('delete', 'gateway.networking.istio.io', 'mesh');
+  });
   expect(await check('-n', edge.namespace, 'istio-tls')).toMatchObject({
     ...STALE,
     pods: [{ ingressKind: 'Istio Gateway' }],
@@ -120,7 +122,9 @@ test.each([
   }),
 ])('the controller of a $kind is asked', async (route) => {
   await Promise.all([addSecret('route-tls'), cluster.apply(route), edge.apply(serviceWith('router', {}))]);
-  onTestFinished(async () => void (await cluster.kubectl('delete', route.kind, route.metadata.name)));
+  onTestFinished(async () => {
+    await cluster.kubectl('delete', route.kind, route.metadata.name);
+  });
   expect((await check('route-tls')).report.warnings).toMatchObject([{ message: expect.stringContaining(route.kind) }]);
   expect(await check('route-tls', `--ingress-controller=${edge.namespace}/router`)).toMatchObject({
     ...STALE,

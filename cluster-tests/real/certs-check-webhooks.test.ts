@@ -119,7 +119,9 @@ test.each(CASES.map((each, index) => [...each, `gate-${index}`] as const))('%s',
     metadata: { name: owner },
     webhooks: [webhook],
   });
-  onTestFinished(async () => void (await cluster.kubectl('delete', '--wait=false', `${kind}/${owner}`, `pod/${name}`)));
+  onTestFinished(async () => {
+    await cluster.kubectl('delete', '--wait=false', `${kind}/${owner}`, `pod/${name}`);
+  });
 
   // Until the API server has taken up this webhook, it calls none, or the last case's.
   const call = () => cluster.kubectl('create', 'configmap', 'probe', '--dry-run=server').catch(String);
@@ -131,7 +133,10 @@ test.each(CASES.map((each, index) => [...each, `gate-${index}`] as const))('%s',
   const { code, report } = await certsCheck(cluster.kubeconfig, name);
   const found = new Set(report.secrets.flatMap(({ problems }) => problems.map((problem) => problem.code)));
   expect([code, [...found]]).toEqual([codes.length === 0 ? 0 : 1, codes]);
-  if (codes.length === 0) expect(report.secrets[0]?.verdict).toEqual({ outcome: 'accepted', bundle: 'the caBundle' });
-  if (codes[0] === 'name-mismatch')
-    expect(report.secrets[0]?.untrusted[0]?.problem.message).toMatch(new RegExp(`${owner}.*${host}`));
+  const [secret] = report.secrets;
+  // What only a handshake shows leaves the chain itself accepted.
+  expect(secret?.verdict?.outcome === 'accepted').toBe(codes.length === 0 || given.protocol === 'http');
+  for (const { problem } of secret?.untrusted ?? []) {
+    expect(problem.message).toMatch(new RegExp(problem.code === 'name-mismatch' ? `${owner}.*${host}` : owner));
+  }
 });

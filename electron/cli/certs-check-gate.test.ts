@@ -144,6 +144,19 @@ test('a pair under other names is found in a mounted Secret of any type, and its
   expect(await check()).toMatchObject({ heldIn: 'server.crt', keyMatches: true, codes: ['stale'] });
 });
 
+test.each<[string, Record<string, string>, string[] | undefined]>([
+  ['only a CA, in the TLS type', { 'tls.crt': '', 'tls.key': '', 'ca.crt': root.pem }, []],
+  ['an emptied tls.crt', { 'tls.crt': '', 'tls.key': direct.key, 'ca.crt': root.pem }, ['no-certificate']],
+  ['an emptied key under another name', { 'server.crt': direct.pem, 'server.key': '' }, ['no-key']],
+  ["someone else's certificate, and a key for tokens", { 'idp.crt': direct.pem, 'jwt.key': root.key }, undefined],
+])('a mounted Secret with %s', async (_, values, codes) => {
+  const data = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, base64(value)]));
+  const type = 'tls.crt' in data ? 'kubernetes.io/tls' : 'Opaque';
+  const { check, addPod } = await start({ kind: 'Secret', type, metadata: { name: 'web' }, data });
+  await addPod('app');
+  expect((await check()).codes).toEqual(codes);
+});
+
 describe('a pod that serves the leaf', async () => {
   const expired = await renewedIssuer([-9, -1]);
   const crossSigned = await make({ name: 'Root', ca: true, keyOf: root, issuer: clients, days: [-9, -1] });

@@ -9,6 +9,7 @@ const TLS_TESTS = [
   'electron/certs/added/served-chain.test.ts',
   'electron/certs/added/serving-check.test.ts',
   'electron/certs/cluster/check/check-pods.test.ts',
+  'electron/certs/cluster/inventory/secret-content.test.ts',
   'electron/certs/verdicts/verdicts.test.ts',
   'electron/certs/key-types.test.ts',
   'electron/cluster/auth/oidc.test.ts',

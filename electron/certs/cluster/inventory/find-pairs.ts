@@ -19,6 +19,7 @@ interface Value extends Inspection {
 }
 
 const PASSWORD_KEY = /pass(?:word|phrase|wd)?(?:$|[^a-z])|pwd/i;
+const PAIR_FILE = /\.(?:crt|key|pem)$/i;
 const DAMAGE = ['truncated', 'damaged'];
 /** Each try may cost a key derivation. */
 const MOST_PASSWORDS = 4;
@@ -38,8 +39,9 @@ async function inspect(input: Input, passwords: string[]): Promise<Value> {
     const opened = await inspectFile(input, passphrase);
     if (!opened.locked) return { ...opened, input, passphrase };
   }
-  if (asItIs.hasCertificates || asItIs.hasKey || !DAMAGE.includes(asItIs.problem?.code ?? ''))
-    return { ...asItIs, input };
+  const { code = '' } = { ...asItIs.problem };
+  const isDamaged = DAMAGE.includes(code) || (code === 'empty' && PAIR_FILE.test(input.label));
+  if (asItIs.hasCertificates || asItIs.hasKey || !isDamaged) return { ...asItIs, input };
   // Of a value that is damaged, only the name tells what it should hold.
   const hasKey = /key/i.test(input.label);
   return {
@@ -99,8 +101,8 @@ export async function findPairs(inputs: Input[]): Promise<PairPlace[]> {
   });
   if (cert && key) return [{ cert, key }, ...places.filter((each) => each.cert !== cert)];
   if (places.length > 0) return places;
-  // With nothing to pair them by, one certificate and one key are taken to be meant for each other.
+  // A key that neither fits a certificate nor shares its name may be for anything, unless it is beside `tls.crt`.
   const lone = cert ?? certs.find(({ input }) => !isBundleKey(input.label))?.input;
-  const spare = values.find(({ hasKey, hasCertificates }) => hasKey && !hasCertificates);
+  const spare = cert && values.find(({ hasKey, hasCertificates }) => hasKey && !hasCertificates);
   return lone ? [{ cert: lone, key: spare?.input, passphrase: spare?.passphrase }] : [];
 }

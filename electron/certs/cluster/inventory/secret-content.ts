@@ -108,6 +108,9 @@ export async function readContent(data: Record<string, string> = {}): Promise<Se
   const revision = [...pairs.map(({ chain }) => fingerprintsOf(chain)), beside && digestOf(beside.certificates)].join(
     ' ',
   );
-  const hasPair = pairs.some(({ problem }) => problem?.code !== 'no-key' && problem?.code !== 'no-certificate');
+  const hasPair = places.some(({ key }, index) => key !== undefined || pairs[index]?.problem?.code !== 'no-key');
+  // The TLS type demands both of its keys, so one that only hands out a CA has them empty.
+  const isBundleOnly = beside && data['tls.crt'] === '' && data['tls.key'] === '';
+  if (isBundleOnly && main.problem) main.problem.reason = 'bundle-only';
   return { ...main, others, hasPair, revision, ...(beside && { beside }) };
 }
