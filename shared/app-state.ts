@@ -8,6 +8,7 @@ import type { ProxyState } from './proxy';
 import type { ContextRelay } from './relay';
 import type { SavedState } from './saved';
 import type { IngressController, InventoryState, SecretCheck, SecretRef, TlsSecret } from './tls-secrets';
+import { NO_TRUST, type TrustAuthority, type TrustState } from './trust';
 
 /** `demo` opens on the demo cluster. `demo-only` also leaves the user's kubeconfig unread. */
 export type LaunchMode = 'normal' | 'demo' | 'demo-only';
@@ -54,6 +55,7 @@ export interface Values {
   relays: ContextRelay[];
   inventory: InventoryState;
   ingressControllers: IngressController[];
+  trust: TrustState;
 }
 
 /** State with many items, by the type of one item. Only the items that changed cross to the window. */
@@ -67,6 +69,8 @@ export interface Items {
   secrets: TlsSecret;
   /** One for each Secret that is followed or has been checked. */
   secretChecks: SecretCheck;
+  /** Those of the Trust view. */
+  authorities: TrustAuthority;
 }
 
 type Collections = { [Name in keyof Items]: ReadonlyMap<string, Items[Name]> };
@@ -91,6 +95,7 @@ export const INITIAL_STATE: AppState = {
   relays: [],
   inventory: { scope: null, status: { phase: 'idle' }, gaps: [] },
   ingressControllers: [],
+  trust: NO_TRUST,
   resources: new Map(),
   forwards: new Map(),
   proxies: new Map(),
@@ -98,4 +103,5 @@ export const INITIAL_STATE: AppState = {
   references: new Map(),
   secrets: new Map(),
   secretChecks: new Map(),
+  authorities: new Map(),
 };

@@ -12,6 +12,7 @@ import { importChoice, proxyDraft, savedDraft, savedName } from './saved-schemas
 import { contextName, filePath, forwardSpec, objectName, scope, webUrl } from './schemas';
 import { ingressController, secretRef } from './secret-schemas';
 import type { StatePatch } from './state-patch';
+import { ROTATION_STEPS } from './trust';
 
 const nothing = z.void();
 const forwardId = z.strictObject({ id: z.string().max(128) });
@@ -136,6 +137,13 @@ export const COMMANDS = {
     output: z.custom<Verification>(),
   },
 
+  /** Lists and watches the Secrets and ConfigMaps there, until `trust.close`. */
+  'trust.open': { input: scope, output: nothing },
+  'trust.close': { input: nothing, output: nothing },
+  'trust.retry': { input: nothing, output: nothing },
+  /** Returns at once. The results arrive in `trust` and `authorities`. */
+  'trust.checkPods': { input: nothing, output: nothing },
+
   /** Lists and watches the TLS Secrets there, in place of any others. */
   'secrets.open': { input: scope, output: nothing },
   'secrets.close': { input: nothing, output: nothing },
@@ -189,6 +197,8 @@ export const COMMANDS = {
   'demo.rotateCertificate': { input: z.strictObject({ key: z.enum(['matching', 'wrong']) }), output: nothing },
   /** Renews `DEMO_SECRET`. One of its pods follows, and one does not. */
   'demo.renewSecret': { input: nothing, output: nothing },
+  /** In the demo's rotation of a CA, whether or not it is safe yet. */
+  'demo.takeRotationStep': { input: z.strictObject({ step: z.enum(ROTATION_STEPS) }), output: nothing },
 } satisfies Record<string, { input: z.ZodType; output: z.ZodType }>;
 
 export type Channel = keyof typeof COMMANDS;

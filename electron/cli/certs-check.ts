@@ -5,13 +5,13 @@ import type { Problem } from '../../shared/problem';
 import { isUnreadable } from '../../shared/secret-faults';
 import type { TlsSecret } from '../../shared/tls-secrets';
 import { Failure, toProblem } from '../base/failure';
-import { checkPods } from '../certs/cluster/check/check-pods';
-import type { NamedController } from '../certs/cluster/check/controllers';
+import { checkPods, SECRETS_AT_ONCE } from '../certs/cluster/check/check-pods';
 import { expectedOf } from '../certs/cluster/check/judge';
 import { SecretInventory } from '../certs/cluster/inventory/inventory';
 import type { Cluster } from '../cluster/cluster';
 import { failedReport, reportOf, type CheckReport, type Findings } from './certs-check-report';
 import { textOf } from './certs-check-text';
+import { parseController, SURVEY_OPTIONS } from './certs-survey-flags';
 import { usageError, wantsJson, type Command } from './command';
 import { parseClusterCommand } from './connection';
 import { parseLongDuration } from './duration';
@@ -20,22 +20,9 @@ import { printJson, say } from './report';
 import type { Options } from './split-flags';
 
 const OPTIONS = {
-  json: { type: 'boolean' },
-  'all-namespaces': { type: 'boolean', short: 'A' },
+  ...SURVEY_OPTIONS,
   'expires-within': { type: 'string' },
-  'ingress-controller': { type: 'string', multiple: true },
 } satisfies Options;
-
-/** Each may read a few services first. Their handshakes share one limit. */
-const SECRETS_AT_ONCE = 16;
-
-function parseController(text: string): Omit<NamedController, 'context'> {
-  const [, ingressClass, namespace = '', service = ''] = /^(?:([^=]+)=)?([^/]+)\/([^/]+)$/.exec(text) ?? [];
-  if (isObjectName(namespace) && isObjectName(service)) return { ingressClass, namespace, service };
-  throw usageError(
-    '--ingress-controller takes [CLASS=]NAMESPACE/SERVICE, as in ingress-nginx/ingress-nginx-controller.',
-  );
-}
 
 function parseMargin(text: string | undefined): number {
   const margin = text === undefined ? 0 : parseLongDuration(text);

@@ -97,6 +97,7 @@ ${PASSPHRASE}
 
 export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [options] [SECRET...]
        fairlead certs inspect [--json] FILE [--key FILE]
+       fairlead certs trust [--json] [-n NS | -A] [options]
        fairlead certs verify [--json] [--ca FILE] [--name HOST] FILE|HOST:PORT
        fairlead certs watch [--json] (--cert FILE [--key FILE] | --ca FILE)
 
@@ -105,16 +106,19 @@ export const CERTS_HELP = `Usage: fairlead certs check [--json] [-n NS | -A] [op
   inspect   Lists the certificates in FILE, checks that the key fits, and warns
             if Kubernetes would refuse the files. FILE may also be a keystore,
             a Secret, a ConfigMap, a kubeconfig, or - for standard input
+  trust     Lists each CA with the Secrets that it signs and the bundles that
+            hold it. Exits with 1 if a bundle would reject a Secret or a pod
   verify    Says whether a client accepts a chain, and if not, which link breaks
   watch     Reloads a pair or a CA bundle at each change, and prints its state
 
 Files may be PEM, DER, PKCS#7, PKCS#12, or base64 of any of these.
 
-Options of check:
+Options of check and trust:
   -A, --all-namespaces
-                    Check the Secrets of every namespace
+                    Take in every namespace
+      --check-pods  For trust: ask each pod which CA its leaf comes from
       --expires-within TIME
-                    Also fail if a certificate of a chain ends within TIME, as 14d
+                    For check: fail if a chain ends within TIME, such as 14d
       --ingress-controller [CLASS=]NAMESPACE/SERVICE
                     Ask this service's pods about Ingresses and Gateways.
                     May be repeated
@@ -131,7 +135,7 @@ Other options:
   -h, --help        Show this help
       --version     Show the version
 
-check takes ${KUBECTL_HELP}
+check and trust take ${KUBECTL_HELP}
 
 ${PASSPHRASE}
 `;

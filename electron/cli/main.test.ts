@@ -52,7 +52,7 @@ test.each([
   [[URL], 'There is no command "https://***@example.test/file"'],
   [['certs'], 'Name a command after "certs"'],
   [['certs', 'list'], 'There is no command "certs list"'],
-  [['certs', '--bogus'], 'Name a command before "--bogus". Use check, inspect, verify or watch.'],
+  [['certs', '--bogus'], 'Name a command before "--bogus". Use check, inspect, trust, verify or watch.'],
   [['certs', 'inspect', URL], 'FILE takes a path, and not a URL'],
   [['certs', 'watch', '--ca', URL], '--ca takes a path'],
   [['up', URL], 'FILE takes a path'],

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { RotationStep } from '../../shared/trust';
 import type { Rules } from './api/access';
 import { ApiServer, type LoggedRequest } from './api/api-server';
 import { DEMO_USER, writeKubeconfig } from './kubeconfig';
@@ -12,6 +13,7 @@ import type { PodOptions } from './objects/pod-manifest';
 import { ensureNamespace, Pods } from './objects/pods';
 import { InProcessRuntime } from './runtime/in-process-runtime';
 import type { PodRuntime } from './runtime/pod-runtime';
+import { CaRotation } from './samples/ca-rotation';
 import { addSamples } from './samples/samples';
 import { TlsSamples } from './samples/tls-samples';
 import { Store } from './objects/store';
@@ -44,6 +46,8 @@ export interface DemoCluster {
   readonly restartPod: (namespace: string, name: string) => Promise<string>;
   /** Renews the samples' `DEMO_SECRET`. One of its pods follows after `syncMs`, and one never does. */
   readonly renewSecret: (syncMs?: number) => Promise<void>;
+  /** In the samples' rotation of a CA, which starts half done. */
+  readonly takeRotationStep: (step: RotationStep) => Promise<void>;
   /** Cuts the connection of every open watch. */
   readonly dropWatches: () => void;
   readonly stop: () => Promise<void>;
@@ -65,7 +69,7 @@ export async function startDemoCluster(options: DemoOptions = {}): Promise<DemoC
   const store = new Store();
   const pods = new Pods(store, options.runtime ?? new InProcessRuntime());
   const api = new ApiServer(store, rules, (uid) => pods.openSession(uid));
-  const tls = new TlsSamples(store, pods, authority);
+  const tls = new TlsSamples(store, pods, await CaRotation.create(store));
   const dir = options.dir ?? (await mkdtemp(join(tmpdir(), 'fairlead-demo-')));
   let listener: Listener | undefined;
 
@@ -95,6 +99,7 @@ export async function startDemoCluster(options: DemoOptions = {}): Promise<DemoC
       removePod: (namespace, name) => pods.remove(namespace, name),
       restartPod: (namespace, name) => pods.restart(namespace, name),
       renewSecret: (syncMs) => tls.renew(syncMs),
+      takeRotationStep: (step) => tls.takeRotationStep(step),
       dropWatches: () => api.dropWatches(),
       stop,
     };

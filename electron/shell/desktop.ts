@@ -16,6 +16,7 @@ import { proxyHandlers } from './handlers/proxy';
 import { relayHandlers } from './handlers/relay';
 import { savedHandlers } from './handlers/saved';
 import { secretHandlers } from './handlers/secrets';
+import { trustHandlers } from './handlers/trust';
 import type { RunCommand } from './ipc';
 import type { Launch } from './launch/launch';
 import type { LogFile } from './log/log-file';
@@ -53,6 +54,7 @@ function allHandlers(engines: Engines, window: MainWindow, feed: StateFeed, log:
     ...desktopHandlers(window, pickers, log),
     ...certHandlers(engines),
     ...secretHandlers(engines),
+    ...trustHandlers(engines),
     ...clusterHandlers(engines),
     ...forwardHandlers(engines),
     ...relayHandlers(engines),

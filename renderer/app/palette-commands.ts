@@ -1,4 +1,4 @@
-import { FilePlus, Globe, Import, KeyRound, Settings2, ShieldQuestion, Waypoints } from 'lucide-react';
+import { FilePlus, Globe, Import, KeyRound, Network, Settings2, ShieldQuestion, Waypoints } from 'lucide-react';
 import { useMemo } from 'react';
 import type { Scope } from '../../shared/cluster';
 import { showKubeconfigs } from '../clusters/kubeconfigs';
@@ -85,6 +85,16 @@ function commandsFor(scope: Scope): Entry[] {
       context: scope.context,
       ...searchable('tls secrets', 'show cluster'),
       run: () => showCertificateView('cluster'),
+    },
+    {
+      id: 'trust',
+      icon: Network,
+      verb: 'Show',
+      title: 'who trusts whom',
+      detail,
+      context: scope.context,
+      ...searchable('who trusts whom', 'show ca rotation bundles'),
+      run: () => showCertificateView('trust'),
     },
     {
       id: 'relay-settings',

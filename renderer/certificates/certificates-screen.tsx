@@ -24,6 +24,7 @@ import { NothingMatches, ScreenSearch } from '../ui/search';
 import { Segments } from '../ui/segments';
 import { AddButtons, AddOutcome, AddTools, DropArea } from './add-files';
 import { useNow } from './parts/clock';
+import { InScope } from './parts/listing';
 import { DemoBar } from './demo-bar';
 import { EntryDetail } from './entry-detail';
 import { matches } from './entry-facts';
@@ -32,6 +33,7 @@ import { IssueBadge } from './issue-badge';
 import { ClusterView } from './secrets/cluster-view';
 import { FollowedView } from './secrets/followed-view';
 import { SecretTools } from './secrets/secret-panes';
+import { TrustView } from './trust/trust-view';
 
 function Empty(): ReactNode {
   const loaded = useApp((state) => state.kubeconfig.loaded);
@@ -91,6 +93,7 @@ function ViewSwitch(): ReactNode {
   const choices: { id: CertificateView; label: ReactNode }[] = [
     { id: 'files', label: <>Files{view !== 'files' && <IssueBadge of="files" />}</> },
     { id: 'cluster', label: 'Cluster' },
+    { id: 'trust', label: 'Trust' },
   ];
   if (following || view === 'followed') {
     choices.push({ id: 'followed', label: <>Followed{view !== 'followed' && <IssueBadge of="followed" />}</> });
@@ -119,12 +122,13 @@ export function CertificatesScreen(): ReactNode {
         <ViewSwitch />
         {view === 'files' && !noFiles && <FileTools onDown={() => files.current?.focus()} />}
         {view === 'files' && <ToolbarButton icon={ShieldQuestion} label="Verify…" onPress={() => openVerify()} />}
-        {view !== 'files' && <SecretTools withScope={view === 'cluster'} onDown={() => secrets.current?.focus()} />}
+        {view !== 'files' && <SecretTools view={view} onDown={() => secrets.current?.focus()} />}
       </div>
       {view === 'files' && <AddOutcome />}
       {view === 'files' && (noFiles ? <Empty /> : <Entries list={files} />)}
       {view === 'files' && <DemoBar />}
-      {view === 'cluster' && <ClusterView list={secrets} />}
+      {view === 'cluster' && <InScope view={ClusterView} list={secrets} />}
+      {view === 'trust' && <InScope view={TrustView} list={secrets} />}
       {view === 'followed' && <FollowedView list={secrets} />}
     </DropArea>
   );

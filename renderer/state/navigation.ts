@@ -2,8 +2,8 @@ import { create } from 'zustand';
 import type { ScreenName } from '../../shared/app-state';
 import { useApp } from './store';
 
-/** Only `cluster` lists Secrets. `followed` shows those that are read anyway. */
-export type CertificateView = 'files' | 'cluster' | 'followed';
+/** Only `cluster` and `trust` list Secrets. `followed` shows those that are read anyway. */
+export type CertificateView = 'files' | 'cluster' | 'trust' | 'followed';
 
 interface Navigation {
   screen: ScreenName;
@@ -47,5 +47,6 @@ export const showSecret = (certificateView: 'cluster' | 'followed', secretId: st
 useApp.subscribe(({ catalog: { scope } }, { catalog: { scope: before } }) => {
   if (scope?.context === before?.context && scope?.namespace === before?.namespace) return;
   const { screen, certificateView } = useNavigation.getState();
-  if (screen !== 'Certificates' && certificateView === 'cluster') useNavigation.setState({ certificateView: 'files' });
+  const lists = certificateView === 'cluster' || certificateView === 'trust';
+  if (screen !== 'Certificates' && lists) useNavigation.setState({ certificateView: 'files' });
 });

@@ -22,6 +22,7 @@ interface SummarizedModels {
 
 export interface Models extends SummarizedModels {
   secret: Json<k8s.V1Secret>;
+  configmap: Json<k8s.V1ConfigMap>;
   ingress: Json<k8s.V1Ingress>;
   gateway: Gateway;
   listenerset: Gateway;
@@ -55,6 +56,7 @@ export const API_ROOTS: Record<AnyKind, string> = {
   job: '/apis/batch/v1',
   poddisruptionbudget: '/apis/policy/v1',
   secret: '/api/v1',
+  configmap: '/api/v1',
   ingress: '/apis/networking.k8s.io/v1',
   gateway: '/apis/gateway.networking.k8s.io/v1',
   listenerset: '/apis/gateway.networking.k8s.io/v1',

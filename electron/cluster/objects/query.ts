@@ -11,16 +11,18 @@ export interface Query<K extends AnyKind = Kind> {
   ip?: string;
   /** A Secret's. */
   type?: K extends 'secret' ? string : never;
+  notTypes?: K extends 'secret' ? string[] : never;
 }
 
-export const queryKey = ({ kind, namespace, name, labelSelector, ip, type }: Query<AnyKind>): string =>
-  JSON.stringify([kind, namespace, name, labelSelector, ip, type]);
+export const queryKey = ({ kind, namespace, name, labelSelector, ip, type, notTypes }: Query<AnyKind>): string =>
+  JSON.stringify([kind, namespace, name, labelSelector, ip, type, notTypes]);
 
-export const fieldSelector = ({ kind, name, ip, type }: Query<AnyKind>): string =>
+export const fieldSelector = ({ kind, name, ip, type, notTypes = [] }: Query<AnyKind>): string =>
   [
     name && `metadata.name=${name}`,
     ip && `${kind === 'pod' ? 'status.podIP' : 'spec.clusterIP'}=${ip}`,
     type && `type=${type}`,
+    ...notTypes.map((each) => `type!=${each}`),
   ]
     .filter(Boolean)
     .join(',');

@@ -5,6 +5,7 @@ type Plain<T> = T extends Date ? T : T extends object ? { [Key in keyof T]: Plai
 
 export type ApiGroup = Plain<k8s.V1APIGroup>;
 export type ApiResourceList = Plain<k8s.V1APIResourceList>;
+export type ConfigMap = Plain<k8s.V1ConfigMap>;
 export type Container = Plain<k8s.V1Container>;
 export type ContainerStatus = Plain<k8s.V1ContainerStatus>;
 export type Endpoints = Plain<k8s.V1Endpoints>;

@@ -7,20 +7,22 @@ export interface Issued extends Credential {
   namespace: string;
   secret: string;
   hosts: string[];
+  /** In PEM. */
+  ca?: string;
   notBefore: Date;
   notAfter: Date;
 }
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 
-export function secretManifest({ namespace, secret, cert, key }: Issued, writtenAt: Date): Secret {
+export function secretManifest({ namespace, secret, cert, key, ca }: Issued, writtenAt: Date): Secret {
   const fieldsV1 = { 'f:data': { 'f:tls.crt': {}, 'f:tls.key': {} }, 'f:type': {} };
   const write = { manager: 'demo', operation: 'Apply', apiVersion: 'v1', fieldsType: 'FieldsV1', fieldsV1 };
   return {
     kind: 'Secret',
     type: 'kubernetes.io/tls',
     metadata: { namespace, name: secret, managedFields: [{ ...write, time: writtenAt }] },
-    data: { 'tls.crt': base64(cert), 'tls.key': base64(key) },
+    data: { 'tls.crt': base64(cert), 'tls.key': base64(key), ...(ca && { 'ca.crt': base64(ca) }) },
   };
 }
 

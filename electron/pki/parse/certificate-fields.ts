@@ -5,6 +5,7 @@ import { childrenOf, CONTEXT_0, octetsOf, oidOf, readElement, type Element } fro
 
 const EXTENSIONS = 0xa3;
 const SUBJECT_ALT_NAME = '2.5.29.17';
+const SUBJECT_KEY_ID = '2.5.29.14';
 const AUTHORITY_KEY_ID = '2.5.29.35';
 const KEY_IDENTIFIER = 0x80;
 
@@ -47,6 +48,12 @@ export function extensionsOf(certificate: X509Certificate): Map<string, Extensio
 export function altNamesOf(certificate: X509Certificate): Element[] {
   const extension = extensionsOf(certificate).get(SUBJECT_ALT_NAME);
   return extension ? childrenOf(readElement(extension.value)) : [];
+}
+
+/** What a certificate calls its own key, in hex. */
+export function subjectKeyIdOf(certificate: X509Certificate): string | undefined {
+  const extension = extensionsOf(certificate).get(SUBJECT_KEY_ID);
+  return extension && readElement(extension.value).content.toString('hex');
 }
 
 /** What a certificate calls its issuer's key, in hex. */

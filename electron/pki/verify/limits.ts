@@ -68,3 +68,7 @@ function readLimits(certificate: X509Certificate): Limits {
 
 /** Throws if an extension is damaged. */
 export const limitsOf = memoize(readLimits);
+
+export const constrainsNames = memoize((certificate: X509Certificate) =>
+  extensionsOf(certificate).has(NAME_CONSTRAINTS),
+);

@@ -3,8 +3,10 @@ import type { LaunchMode } from '../../../shared/app-state';
 import { DEMO_CONTEXT } from '../../../shared/cluster';
 import { AddedCertificates } from '../../certs/added/added-certificates';
 import { Certificates } from '../../certs/certificates';
+import type { ClusterFlags } from '../../certs/cluster/check/cure';
 import { TlsSecrets } from '../../certs/cluster/tls-secrets';
 import { Verdicts } from '../../certs/verdicts/verdicts';
+import { TrustView } from '../../certs/cluster/trust/trust-view';
 import { FileWatcher } from '../../pki/watch/file-watcher';
 import { watchClusters } from '../../certs/credentials/watched-clusters';
 import { Catalog } from '../../cluster/watch/catalog';
@@ -45,6 +47,7 @@ export interface Engines {
   production: ProductionMarks;
   catalog: Catalog;
   secrets: TlsSecrets;
+  trust: TrustView;
   forwards: Forwards;
   relays: RelaySettings;
   proxies: Proxies;
@@ -76,8 +79,9 @@ export function createEngines({ launchMode, userData, environmentReady }: Launch
     findForwardAddress(forwards.states(), endpoint),
   );
   const demo = new DemoHost(clusters, added);
+  const flagsFor = (context: string): ClusterFlags | undefined => kubeconfigOf({ clusters, demo }, context);
   const secrets = new TlsSecrets(clusters, settings, {
-    kubeconfigOf: (context) => kubeconfigOf({ clusters, demo }, context),
+    kubeconfigOf: flagsFor,
     // The demo's Secrets wait until it is opened, and do not start it.
     mayFollowIn: (context) =>
       context === DEMO_CONTEXT
@@ -97,6 +101,7 @@ export function createEngines({ launchMode, userData, environmentReady }: Launch
     production: new ProductionMarks(settings, clusters),
     catalog,
     secrets,
+    trust: new TrustView(clusters, { controllers: () => secrets.controllers, kubeconfigOf: flagsFor }),
     forwards,
     relays,
     proxies,
@@ -129,6 +134,8 @@ export function publishEngines(feed: StateFeed, engines: Engines): void {
   feed.value('ingressControllers', secrets, () => secrets.controllers);
   feed.collection('secrets', secrets, () => secrets.secrets());
   feed.collection('secretChecks', secrets, () => secrets.checks());
+  feed.value('trust', engines.trust, () => engines.trust.state);
+  feed.collection('authorities', engines.trust, () => engines.trust.authorities.values());
   feed.value('preview', previews, () => previews.state);
   feed.value('clusterComparison', engines.comparison, () => engines.comparison.state);
   feed.collection('references', previews, () => previews.nodes());
@@ -165,6 +172,7 @@ export async function closeEngines(engines: Engines): Promise<void> {
   engines.signIns.close();
   catalog.close();
   engines.secrets.close();
+  engines.trust.close();
   engines.comparison.close();
   // Before the clusters close, since the relays are deleted through them.
   await Promise.all([

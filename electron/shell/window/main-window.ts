@@ -28,7 +28,7 @@ export class MainWindow {
 
   constructor(
     readonly native: BrowserWindow,
-    private readonly engines: Pick<Engines, 'settings' | 'forwards' | 'proxies' | 'catalog' | 'secrets'>,
+    private readonly engines: Pick<Engines, 'settings' | 'forwards' | 'proxies' | 'catalog' | 'secrets' | 'trust'>,
     private readonly log: LogFile,
   ) {
     const remembered = engines.settings.value.window;
@@ -43,7 +43,7 @@ export class MainWindow {
     native.on('maximize', rememberSoon).on('unmaximize', rememberSoon);
     // The window is hidden at launch too, but no event says so, and the first list runs while the page loads.
     const setPaused = (paused: boolean) => (): void => {
-      for (const view of [engines.catalog, engines.secrets]) view.setPaused(paused);
+      for (const view of [engines.catalog, engines.secrets, engines.trust]) view.setPaused(paused);
     };
     const [pause, resume] = [setPaused(true), setPaused(false)];
     native.on('hide', pause).on('minimize', pause).on('show', resume).on('restore', resume);

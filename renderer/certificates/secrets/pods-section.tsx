@@ -1,14 +1,14 @@
 import type { ReactNode } from 'react';
 import { holdsAuthority, isOutdated, podsOf } from '../../../shared/secret-faults';
 import { isRoute, routeOf, type PodResult, type SecretCheck, type TlsSecret } from '../../../shared/tls-secrets';
-import { CopyButton } from '../../ui/copy-button';
 import { formatMoment } from '../../ui/format';
 import { Notice } from '../../ui/notice';
 import { Status } from '../../ui/status';
 import { Chain } from '../parts/certificate-facts';
 import { useNow } from '../parts/clock';
+import { CommandLine } from '../parts/command-line';
 import { Section } from '../parts/section';
-import { FirstFew } from './first-few';
+import { FirstFew } from '../parts/first-few';
 import { groupResults, OUTCOMES, tallyOf } from './secret-facts';
 
 function Pod({ result, home }: { result: PodResult; home: string }): ReactNode {
@@ -48,12 +48,7 @@ function ResultGroup({ results, home }: { results: PodResult[]; home: string }):
       </FirstFew>
       {cause && <p>{cause.message}</p>}
       {refused && outcome !== 'current' && <Notice tone="bad">{refused.problem.message}</Notice>}
-      {cure && (
-        <p className="cure">
-          <code>{cure.split(/( )/).map((word, index) => (word === ' ' ? word : <span key={index}>{word}</span>))}</code>
-          <CopyButton text={cure} what="the command" />
-        </p>
-      )}
+      {cure && <CommandLine text={cure} />}
       {served && outcome !== 'current' && (
         <>
           <p className="muted">Serves</p>

@@ -1,7 +1,7 @@
 import { useMemo, type ReactNode, type Ref } from 'react';
 import type { RankedSecret } from '../../../shared/secret-urgency';
 import type { TlsSecret } from '../../../shared/tls-secrets';
-import { searchSecrets, selectSecret, useNavigation } from '../../state/navigation';
+import { searchSecrets, selectSecret, useNavigation, type CertificateView } from '../../state/navigation';
 import { useApp } from '../../state/store';
 import { RowList, type RowListHandle } from '../../ui/row-list';
 import { ScopePickers } from '../../clusters/scope-pickers';
@@ -12,7 +12,8 @@ import { SecretRow } from './secret-row';
 
 const ROW_HEIGHT = 76;
 
-export function SecretTools({ withScope, onDown }: { withScope: boolean; onDown: () => void }): ReactNode {
+export function SecretTools({ view, onDown }: { view: CertificateView; onDown: () => void }): ReactNode {
+  const withScope = view !== 'followed';
   const query = useNavigation((state) => state.secretQuery);
   const chosen = useApp((state) => state.catalog.scope !== null);
   const hasContexts = useApp((state) => state.kubeconfig.contexts.length > 0);
@@ -20,7 +21,12 @@ export function SecretTools({ withScope, onDown }: { withScope: boolean; onDown:
     <>
       {withScope && (chosen || hasContexts) && <ScopePickers />}
       {(chosen || !withScope) && (
-        <ScreenSearch label="Search Secrets" value={query} onChange={searchSecrets} onDown={onDown} />
+        <ScreenSearch
+          label={view === 'trust' ? 'Search CAs' : 'Search Secrets'}
+          value={query}
+          onChange={searchSecrets}
+          onDown={onDown}
+        />
       )}
     </>
   );

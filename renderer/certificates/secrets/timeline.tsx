@@ -5,7 +5,7 @@ import { formatDuration, formatMoment } from '../../ui/format';
 import { ToneIcon, type Tone } from '../../ui/status';
 import { useNow } from '../parts/clock';
 import { Section } from '../parts/section';
-import { FirstFew } from './first-few';
+import { FirstFew } from '../parts/first-few';
 
 const TITLES: Record<Renewal['of'], string> = { leaf: 'Renewed', chain: 'Chain changed', bundle: 'CA bundle changed' };
 

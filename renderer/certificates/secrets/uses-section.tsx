@@ -14,7 +14,7 @@ import { Button } from '../../ui/button';
 import { Status } from '../../ui/status';
 import { Section } from '../parts/section';
 import { ControllerDialog } from './controller-dialog';
-import { FirstFew } from './first-few';
+import { FirstFew } from '../parts/first-few';
 
 /** In the list's order: the few come before the many. */
 const ICONS: Record<SecretUse['kind'], LucideIcon> = { ingress: Globe, gateway: DoorOpen, webhook: Webhook, pod: Box };

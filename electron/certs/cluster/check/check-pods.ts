@@ -29,6 +29,9 @@ export interface CheckOptions extends ClusterFlags {
   onServed?(result: PodResult, chain: Chain): void;
 }
 
+/** Each may read a few services first. Their handshakes share one limit. */
+export const SECRETS_AT_ONCE = 16;
+
 export interface PodFindings extends Required<Pick<SecretCheck, 'pods' | 'untrusted' | 'unasked'>> {
   /** What clients rely on beside the Secret's own chain: all that its pods sent, and the CAs of webhooks. */
   reliedOn: CertificateInfo[];

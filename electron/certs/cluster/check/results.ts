@@ -32,7 +32,7 @@ interface Grounds {
 const NO_TLS_THERE = ['not-tls', 'hung-up', 'no-answer', 'refused', 'tls-off'];
 
 const lacksTls = ({ cause }: PodResult): boolean => NO_TLS_THERE.includes(cause?.code ?? '');
-const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'other' && outcome !== 'unreachable';
+export const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'other' && outcome !== 'unreachable';
 
 /** A pod may hold the Secret only as a client, so a port without TLS is a fault only if something says it has TLS. */
 function failsHandshake({ problem, port, portName = '', path, webhooks }: Reply): boolean {

@@ -3,7 +3,6 @@ import { isAuthority } from '../../../../shared/cert-lifetime';
 import type { Input } from '../../../pki/parse/material';
 import { nameStem } from '../../../pki/parse/name-stem';
 import { inspectFile, type Inspection } from '../../../pki/parse/read-material';
-import { USUAL_PASSWORD } from './held-bundles';
 
 export interface PairPlace {
   cert: Input;
@@ -18,6 +17,8 @@ interface Value extends Inspection {
   passphrase?: string;
 }
 
+/** Java's default. */
+const USUAL_PASSWORD = 'changeit';
 const PASSWORD_KEY = /pass(?:word|phrase|wd)?(?:$|[^a-z])|pwd/i;
 const PAIR_FILE = /\.(?:crt|key|pem)$/i;
 const DAMAGE = ['truncated', 'damaged'];

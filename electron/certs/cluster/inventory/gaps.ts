@@ -10,6 +10,7 @@ const NO_TRAEFIK = "Traefik's routes may be missing.";
 
 const LOSSES: Partial<Record<AnyKind, string>> = {
   secret: 'Secrets cannot be read, so this shows only what Certificates and handshakes tell.',
+  configmap: 'The bundles in ConfigMaps are not shown.',
   pod: 'Pods cannot be shown or checked.',
   service: 'Webhooks are matched to Secrets by their names alone.',
   ingress: 'Ingresses are not shown.',

@@ -17,15 +17,13 @@ export interface HeldBundle {
 
 type Read = Omit<HeldBundle, 'key'>;
 
-/** Java's default, which trust-manager's stores have too. */
-export const USUAL_PASSWORD = 'changeit';
 const MOST_KEPT = 256;
 /** Thousands of objects repeat a few bundles. By the hash of a key and its bytes. */
 const kept = new Map<string, Read>();
 
 async function read(key: string, bytes: Buffer, passwords: readonly string[]): Promise<Read> {
   let found: Read = { certificates: [], hasKey: false };
-  for (const password of [undefined, USUAL_PASSWORD, ...passwords]) {
+  for (const password of [undefined, ...passwords]) {
     const contents = new Contents(password);
     const problem = await withFileName(key, () => contents.read(bytes)).then(() => undefined, toProblem);
     const certificates = contents.certificates.map(({ x509 }) => x509);

@@ -33,6 +33,12 @@ export const timeOf = (time: string | undefined): number | undefined => Date.par
 export const runOf = ({ uid, containers }: PodFacts): string =>
   [uid, ...containers.map(({ startedAt }) => startedAt)].join();
 
+/** When the container that has run longest started. Absent while none runs. */
+export function startOf({ containers }: PodFacts): number | undefined {
+  const starts = containers.flatMap(({ role, startedAt }) => (role === 'init' ? [] : (startedAt ?? [])));
+  return starts.length > 0 ? Math.min(...starts) : undefined;
+}
+
 function containerFacts(
   container: Json<V1Container>,
   role: ContainerFacts['role'],

@@ -9,7 +9,7 @@ import { Contents } from '../../../pki/parse/contents';
 import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
 
 export interface Webhook {
-  /** Its service's. */
+  /** Its service's. Empty for one that calls a URL, which has no pods to ask. */
   namespace: string;
   use: WebhookUse;
 }
@@ -57,7 +57,7 @@ async function readCaBundle(base64: string): Promise<CertificateInfo[]> {
   return infos;
 }
 
-/** One that calls a URL has no pods to ask. Those of one owner that differ only in their path count once. */
+/** Those of one owner that differ only in their path count once. */
 async function webhooksOf(
   ownerKind: string,
   name = '',
@@ -65,15 +65,15 @@ async function webhooksOf(
 ): Promise<Webhook[] | undefined> {
   const found = new Map<string, Webhook>();
   for (const { service, caBundle = '' } of configs.flatMap((config) => config ?? [])) {
-    if (!service?.name || !service.namespace) continue;
-    const { namespace, port = 443 } = service;
-    const key = [namespace, service.name, port, caBundle].join('/');
+    if (!service && !caBundle) continue;
+    const { namespace = '', name: serviceName = '', port = 443 } = { ...service };
+    const key = [namespace, serviceName, port, caBundle].join('/');
     if (found.has(key)) continue;
     const use: WebhookUse = {
       kind: 'webhook',
       ownerKind,
       name,
-      service: { name: service.name, port },
+      service: { name: serviceName, port },
       caBundle: await readCaBundle(caBundle),
     };
     found.set(key, { namespace, use });
