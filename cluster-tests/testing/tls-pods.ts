@@ -86,16 +86,17 @@ export async function runTlsDeployment(
 }
 
 /**
- * Resolves once the volume of each pod holds the certificate. Left alone, the kubelet takes up to 90 s, but it syncs a
- * pod that has changed at once. Not for `subPath` or `env`, which never get there.
+ * Resolves once a file in a pod's volume holds that text. Left alone, the kubelet takes up to 90 s, but it syncs a pod
+ * that has changed at once. Not for `subPath` or `env`, which never get there.
  */
+export const syncFile = (cluster: RealCluster, name: string, file: string, text: string) =>
+  until(`the kubelet to update the volume of ${name}`, async () => {
+    await cluster.kubectl('annotate', '--overwrite', 'pod', name, `synced-at=${Date.now()}`);
+    return (await cluster.kubectl('exec', name, '--', '/busybox', 'cat', file)) === text;
+  });
+
 export async function syncMounts(cluster: RealCluster, pods: string[], { cert }: Credential): Promise<void> {
-  const sync = (name: string) =>
-    until(`the kubelet to update the volume of ${name}`, async () => {
-      await cluster.kubectl('annotate', '--overwrite', 'pod', name, `synced-at=${Date.now()}`);
-      return (await cluster.kubectl('exec', name, '--', '/busybox', 'cat', '/tls/tls.crt')) === cert;
-    });
-  await Promise.all(pods.map(sync));
+  await Promise.all(pods.map((name) => syncFile(cluster, name, '/tls/tls.crt', cert)));
 }
 
 /** Moves the record of a Secret's last write into the past, in place of a wait for the two minutes of grace. */

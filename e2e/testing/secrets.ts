@@ -10,7 +10,7 @@ export function secretsOf(app: App) {
   const list = page.getByRole('listbox', { name: 'TLS Secrets' });
   const rows = list.getByRole('option');
   const row = (name: string) => rows.filter({ has: page.getByText(name, { exact: true }) });
-  const show = (view: 'Files' | 'Cluster' | 'Followed') =>
+  const show = (view: 'Files' | 'Cluster' | 'Trust' | 'Followed') =>
     page.getByRole('radiogroup', { name: 'Certificates in' }).getByText(view).click();
 
   return {
