@@ -11,7 +11,7 @@ test("the demo's rotation is half done, and goes through its steps, one of them 
   const app = await launch({ args: ['--demo'] });
   const trust = trustOf(app);
   await trust.open();
-  await expect(trust.summary).toHaveText('Clients would be rejected: 1 problem.');
+  await expect(trust.summary).toHaveText('1 problem: a certificate would be rejected.');
   await expect(trust.rows).toContainText([
     /Shop internal CA.*www-tls.*Rejected/,
     /Shop internal CA.*portal-tls.*Old CA/,

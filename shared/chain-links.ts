@@ -44,7 +44,7 @@ export function linksOf(verdict: ChainVerdict): ChainLink[] {
   const note = `in ${problem.code === 'wrong-ca-key' ? bundle : 'the chain'}`;
   return links.toSpliced(culprit + 1, 0, {
     name: info.name,
-    role: 'Same name, other key',
+    role: 'Same name',
     info,
     mark: 'namesake',
     note,

@@ -50,5 +50,6 @@ export function applyPatch(state: AppState, { snapshot, values, collections }: S
     references: patchCollection(base.references, collections.references),
     secrets: patchCollection(base.secrets, collections.secrets),
     secretChecks: patchCollection(base.secretChecks, collections.secretChecks),
+    authorities: patchCollection(base.authorities, collections.authorities),
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { openRealCluster, type RealCluster } from '../../cluster-tests/testing/real-cluster';
 import { tlsSecret } from '../../cluster-tests/testing/tls-pods';
 import { createAuthority } from '../../electron/demo/network/pki';
+import { listingCost } from '../lib/listing';
 import { startProcess } from '../lib/processes';
 import { median, repeat } from '../lib/statistics';
 import type { Suite } from '../suite';
@@ -9,14 +10,7 @@ import type { Suite } from '../suite';
 const SECRETS = 2000;
 const WRITERS = 8;
 
-const listing = z.object({
-  fitting: z.literal(SECRETS),
-  firstMs: z.number(),
-  allMs: z.number(),
-  cpuMs: z.number(),
-  delayP99Ms: z.number(),
-  delayMaxMs: z.number(),
-});
+const listing = listingCost.extend({ fitting: z.literal(SECRETS), firstMs: z.number() });
 
 /** Each has its own key and leaf, then its issuer. `kubectl apply` repeats all that in an annotation. */
 async function addSecrets(cluster: RealCluster): Promise<void> {

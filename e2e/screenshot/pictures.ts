@@ -1,7 +1,9 @@
 // The manual's pictures. Each test follows the steps of the page that shows it.
+import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { API_VERSION } from '../../electron/cluster/testing/plugin';
 import { ensureHelm, ensureKustomize } from '../../electron/kustomize/testing/programs';
+import { make, pemOf } from '../../electron/pki/testing/chains';
 import type { App } from '../testing/app';
 import { certificatesOf } from '../testing/certificates';
 import { manyForwards, writeSettings } from '../testing/desktop';
@@ -11,6 +13,7 @@ import { configMap, launchWithPrograms, test } from '../testing/kustomize';
 import { podNameAt } from '../testing/net';
 import { reviewText, saveAs } from '../testing/saved';
 import { secretsOf } from '../testing/secrets';
+import { trustOf } from '../testing/trust';
 
 const PICTURES = path.join(import.meta.dirname, '..', '..', 'docs', 'pictures');
 const WEB = 'service web port 80';
@@ -107,6 +110,28 @@ test('a stale pod', async ({ app, cluster }) => {
   await cluster.renewSecret();
   await expect(secrets.section('Pods')).toContainText('1 stale, 1 current · checked');
   await picture(app, 'stale-pod');
+});
+
+test('a rotation, and a chain that is not trusted', async ({ launch, home }) => {
+  const app = await launch({ args: ['--demo'] });
+  const trust = trustOf(app);
+  await trust.open();
+  await trust.step.waitFor();
+  await picture(app, 'trust');
+
+  const [root, oldRoot] = [await make({ name: 'Shop Root', ca: true }), await make({ name: 'Shop Root', ca: true })];
+  const leaf = await make({ name: 'shop.example.com', issuer: root });
+  await writeFile(path.join(home, 'tls.crt'), pemOf(leaf, root));
+  await writeFile(path.join(home, 'ca.crt'), oldRoot.pem);
+  await trust.show('Files');
+  await app.button('Verify…').click();
+  await app.page.getByRole('button', { name: 'What to verify' }).click();
+  await app.page.getByRole('option', { name: 'A file' }).click();
+  await app.page.getByRole('textbox', { name: 'Certificate or chain' }).fill('~/tls.crt');
+  await app.page.getByRole('textbox', { name: 'CA bundle' }).fill('~/ca.crt');
+  await app.button('Verify').click();
+  await app.page.getByText('Wrong CA key').waitFor();
+  await picture(app, 'verify');
 });
 
 test('a preview, and its comparison', async ({ kustomize: screen }) => {

@@ -12,7 +12,7 @@ export function trustOf(app: App) {
     rows: page.getByRole('listbox', { name: 'Authorities' }).getByRole('option'),
     summary: page.getByRole('status', { name: 'Summary' }),
     step: screen.section('Rotation').locator('[aria-current=step]'),
-    rejections: screen.detail.getByRole('alert').filter({ hasText: 'would reject' }).filter({ hasNotText: 'If pods' }),
+    rejections: screen.detail.getByRole('alert').filter({ hasText: 'would reject' }),
 
     async open() {
       await screen.tab.click();
@@ -20,8 +20,11 @@ export function trustOf(app: App) {
     },
 
     async checkPods() {
+      const checked = page.locator('time', { hasText: /^Checked \d/ });
+      const last = () => checked.evaluateAll((all) => all.map((each) => each.getAttribute('datetime')).join());
+      const before = await last();
       await check.click();
-      await expect(page.getByText(/^Checked \d/)).toBeVisible();
+      await expect.poll(async () => (await last()) || before, { timeout: 60_000 }).not.toBe(before);
     },
   };
 }

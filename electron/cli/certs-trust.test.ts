@@ -26,8 +26,8 @@ test('it tells two CAs of one name apart, and fails until every bundle has both'
     { ...facts, signs: [{ namespace: 'default', name: 'portal-tls' }] },
   ]);
   expect(authorities[0]?.trustedBy).toEqual([
-    { kind: 'Secret', namespace: 'default', name: 'www-tls', key: 'ca.crt' },
     { kind: 'ConfigMap', namespace: 'default', name: 'trust-bundle', key: 'ca.crt' },
+    { kind: 'Secret', namespace: 'default', name: 'www-tls', key: 'ca.crt' },
   ]);
   expect([ok, problems]).toMatchObject([false, [{ code: 'wrong-ca-key', bundles: [{ name: 'mailer-ca' }] }]]);
   expect(demo.requests.filter(({ url }) => url.includes('portforward'))).toEqual([]);

@@ -105,7 +105,7 @@ test('the text draws the chain, and marks the link that breaks', async () => {
     expect.stringMatching(/^web \(leaf, until /),
     expect.stringMatching(/^`- Shop Issuing \(intermediate, key /),
     '   `- Shop Root (issuer, missing)  <- breaks here',
-    expect.stringMatching(/^ {3}!= Shop Root \(same name, other key, key /),
+    expect.stringMatching(/^ {3}!= Shop Root \(same name, key /),
     '',
   ]);
   expect(stderr).toContain('rotated CA');

@@ -1,9 +1,10 @@
-import { Trash2 } from 'lucide-react';
+import { ShieldQuestion, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { certificatesOf, leafOf } from '../../shared/cert-lifetime';
 import type { CertEntry, CertificateInfo } from '../../shared/certs';
 import { isOnlyLocked, needsPassphrase } from '../../shared/entry-urgency';
 import { send } from '../state/commands';
+import { openVerify } from '../state/verify';
 import { Button, IconButton } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
 import { Field } from '../ui/fields';
@@ -159,6 +160,14 @@ function History({ entry }: { entry: CertEntry }): ReactNode {
   );
 }
 
+function VerifyButton({ entry: { files } }: { entry: CertEntry }): ReactNode {
+  return (
+    <Button icon={ShieldQuestion} onPress={() => openVerify({ file: files[0] })}>
+      Verify for a name or a CA…
+    </Button>
+  );
+}
+
 export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () => void }): ReactNode {
   const { id, files, added } = entry;
   const now = useNow();
@@ -174,6 +183,7 @@ export function EntryDetail({ entry, onClose }: { entry: CertEntry; onClose: () 
           <IconButton icon={Trash2} label="Stop watching" onPress={() => send('certs.remove', { id }, onClose)} />
         )
       }
+      tools={!entry.embedded && leafOf(entry) && <VerifyButton entry={entry} />}
       onClose={onClose}
     >
       <Problems entry={entry} />

@@ -5,7 +5,6 @@ import type { CertEndpoint } from '../../shared/certs';
 export interface VerifyDraft {
   file?: string;
   endpoint?: CertEndpoint;
-  ca?: string;
 }
 
 export const useVerifying = create<{ draft?: VerifyDraft }>(() => ({}));

@@ -73,6 +73,8 @@ export function AuthorityDetail({ authority, state, onClose }: Props): ReactNode
   const rejected = new Set(problems.flatMap(({ secrets = [] }) => secrets.map(placeOf)));
   const rejectedPods = new Set(problems.flatMap(({ pods = [] }) => pods.map(placeOf)));
   const rejecting = new Set(problems.flatMap(({ bundles = [] }) => bundles.map(bundleLabel)));
+  const holding = new Set(trustedBy.map(bundleLabel));
+  const lacking = status === 'rejected' ? [...rejecting].filter((label) => !holding.has(label)) : [];
   const role = rotation && (rotation.to === id ? 'The new CA' : 'The old CA');
   const isChecked = state.podCheck.phase === 'done' && state.servers.unchecked === 0;
   return (
@@ -103,6 +105,7 @@ export function AuthorityDetail({ authority, state, onClose }: Props): ReactNode
           fault: rejecting.has(bundleLabel(bundle)) && 'Rejects',
         }))}
       />
+      <Members title="Missing from" members={lacking.map((label) => ({ label, fault: 'Rejects' }))} />
       <Members
         title="Served by"
         none={isChecked ? 'No pod was seen to serve a leaf of it.' : 'Check the pods to see which serve a leaf of it.'}

@@ -46,7 +46,7 @@ export function summaryOf(state: TrustState, authorities: TrustAuthority[]): Sta
   const { problems, warnings, rotations, servers, gaps, status } = state;
   const unsure = { tone: 'neutral', icon: CircleHelp } as const;
   if (problems.length > 0)
-    return { tone: 'bad', word: `Clients would be rejected: ${countOf(problems.length, 'problem')}.` };
+    return { tone: 'bad', word: `${countOf(problems.length, 'problem')}: a certificate would be rejected.` };
   if (status.phase !== 'live' || gaps.some(({ code }) => code === BUNDLES_GAP)) {
     return { ...unsure, word: 'Not every Secret and bundle was read, so this is no whole answer.' };
   }

@@ -55,7 +55,11 @@ function Summary({ state, authorities }: { state: TrustState; authorities: Trust
           {word}
         </Status>
       </span>
-      {podCheck.phase === 'done' && <span className="muted">Checked {formatMoment(podCheck.at, now)}</span>}
+      {podCheck.phase === 'done' && (
+        <time className="muted" dateTime={new Date(podCheck.at).toISOString()}>
+          Checked {formatMoment(podCheck.at, now)}
+        </time>
+      )}
       <Button
         icon={checking ? LoaderCircle : Radar}
         isPending={checking}

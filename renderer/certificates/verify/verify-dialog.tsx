@@ -65,7 +65,7 @@ function VerifyForm({ draft }: { draft: VerifyDraft }): ReactNode {
     host: given?.kind === 'address' ? endpointLabel(given) : '',
     port: '',
     serverName: given?.serverName ?? (given && forwards.get(endpointLabel(given))?.name) ?? '',
-    ca: draft.ca ?? '',
+    ca: '',
     passphrase: '',
   });
   const [forClient, setForClient] = useState(false);

@@ -49,7 +49,7 @@ function successionOf(before: Authority[], now: Authority[]): Succession[] {
   return from && to && !before.some((each) => now.includes(each)) ? [{ from, to }] : [];
 }
 
-export async function buildGraph({ pairs, bundles: held, now }: TrustFacts): Promise<TrustGraph> {
+export async function buildGraph({ pairs, bundles: held, hasGaps, now }: TrustFacts): Promise<TrustGraph> {
   const pace = pacer();
   const authorities = new Authorities();
   const leavesBy = new Map<Authority, Leaf[]>();
@@ -59,7 +59,9 @@ export async function buildGraph({ pairs, bundles: held, now }: TrustFacts): Pro
 
   const bundles: Bundle[] = [];
   for (const facts of held) {
-    const bundle = { ...facts, holds: authorities.add(facts.certificates) };
+    // The bundle that its pods really use may be among those that could not be read.
+    const role = hasGaps && facts.role === 'peer' ? 'beside' : facts.role;
+    const bundle = { ...facts, role, holds: authorities.add(facts.certificates) };
     bundles.push(bundle);
     for (const authority of bundle.holds) append(bundlesBy, authority, bundle);
     await pace();

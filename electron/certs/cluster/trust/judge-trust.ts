@@ -1,6 +1,6 @@
 // Decides all that the Trust view and `certs trust` say. It does no I/O.
 import type { Finding, Named, Rotation, TrustAuthority, TrustReport } from '../../../../shared/trust';
-import { placeOf } from '../../../../shared/trust';
+import { bundleLabel, placeOf } from '../../../../shared/trust';
 import { pacer } from '../../../base/pace';
 import type { Authority } from './authorities';
 import type { TrustFacts } from './facts';
@@ -53,7 +53,10 @@ function describe(
     name,
     ...(info && { info }),
     signs: uniqueBy([...own, ...graph.issuersOf(authority).map(namedOf)], placeOf),
-    trustedBy: [...new Set(graph.bundlesOf(authority).map(({ ref }) => ref))],
+    trustedBy: uniqueBy(
+      graph.bundlesOf(authority).map(({ ref }) => ref),
+      bundleLabel,
+    ),
     storedIn: uniqueBy(graph.keysOf(authority).map(namedOf), placeOf),
     servedBy: uniqueBy(pods, (pod) => `${placeOf(pod)}:${pod.port}`),
     status: STATUSES.find((each) => found.has(each)) ?? 'unused',

@@ -61,7 +61,7 @@ function rejectionBy(bundles: Bundle[], held: Authority[], leaves: Leaf[], now: 
   const top = leaf.lineage.slice(-1);
   const cause =
     isUnanchored(verdict) && held.length > 0 && !leaf.lineage.some((each) => held.includes(each))
-      ? `The issuer is ${authoritiesText(top)}, and in its place ${label === 'that bundle' ? 'that bundle has' : 'those bundles have'} ${authoritiesText(held)}. Add the issuer there.`
+      ? `${bundles.length > 1 ? 'They hold' : 'It holds'} ${authoritiesText(held)}, but the issuer is ${authoritiesText(top)}. Add that one too.`
       : verdict.problem.message;
   const finding = findingOn(leaves, code, `${who} would reject ${whom}. ${cause}`, bundles);
   finding.authorities = distinct([...finding.authorities, ...held.map(({ id }) => id)]);

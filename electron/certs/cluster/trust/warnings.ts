@@ -8,7 +8,7 @@ import { labelOf, type Authority } from './authorities';
 import type { Family } from './families';
 import { isLive, type Leaf, type TrustGraph } from './graph';
 import { clientBundlesOf } from './rejections';
-import { authoritiesText, bundlesText, distinct, findingOn, leavesText, secretsText } from './wording';
+import { bundlesText, distinct, findingOn, leavesText, secretsText } from './wording';
 
 const endOf = ({ chain }: Leaf): string => describeCertificate(chain[0]).notAfter;
 
@@ -48,7 +48,7 @@ function besideLacks(graph: TrustGraph, family: Family): Finding[] {
       lineages.some((lineage) => !lineage.some((each) => bundle.holds.has(each))),
   );
   if (lacking.length === 0) return [];
-  const message = `Leaves come from ${authoritiesText(inUse)}, and not all of that is in ${bundlesText(lacking)}. If pods verify one another with it, they would reject some. Add every CA in use there.`;
+  const message = `A CA that is in use is missing from ${bundlesText(lacking)}. If pods verify one another with ${lacking.length > 1 ? 'those' : 'it'}, some would be rejected. Put every CA that is in use there.`;
   const bundles = lacking.map(({ ref }) => ref);
   return [{ code: 'may-reject', message, authorities: family.map(({ id }) => id), bundles }];
 }
