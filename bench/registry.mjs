@@ -20,6 +20,7 @@ export const needsBySuite = {
   window: ['window'],
   certs: [],
   secrets: ['cluster'],
+  trust: ['cluster'],
   handshakes: ['cluster'],
   diff: ['cluster', 'cli'],
   kustomize: ['kubectl', 'cli'],
