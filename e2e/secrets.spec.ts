@@ -6,7 +6,7 @@ import { expectAccessible } from './testing/axe';
 import { fingerprintOf, writePair } from './testing/certificates';
 import { desktopOf, readLog, settingsFile } from './testing/desktop';
 import { expect, test } from './testing/fixtures';
-import { secretsOf, tracesOf } from './testing/secrets';
+import { caOfPortal, secretsOf, tracesOf } from './testing/secrets';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const base64 = (text: string) => Buffer.from(text).toString('base64');
@@ -28,7 +28,7 @@ test('Secrets are read only in their view, and listed live, most urgent first', 
   await secrets.show('Cluster');
   await expect(secrets.names).toHaveText(['www-tls', 'portal-tls']);
   await expect(secrets.row('www-tls')).toContainText('www.demo.example, demo.example');
-  await expect(secrets.row('www-tls')).toContainText('1 Ingress · Key fits · Issued by Fairlead demo CA');
+  await expect(secrets.row('www-tls')).toContainText('1 Ingress · Key fits · Issued by Shop internal CA');
   await expect(secrets.row('portal-tls')).toContainText('2 pods');
   await expect(secrets.row('portal-tls')).toContainText(/3[01] days left/);
 
@@ -232,12 +232,12 @@ test('a webhook whose caBundle does not trust its pods is flagged', async ({ app
   const secrets = secretsOf(app);
   const spec = { selector: { app: 'portal' }, ports: [{ port: 443, targetPort: 8443, protocol: 'TCP' }] };
   cluster.store.put({ kind: 'Service', metadata: { name: 'portal' }, spec });
-  const trust = ({ cert }: Credential) => {
+  const trust = (cert: string) => {
     const clientConfig = { service: { namespace: 'default', name: 'portal', port: 443 }, caBundle: base64(cert) };
     const webhooks = [{ name: 'policy.demo.example', clientConfig }];
     cluster.store.put({ kind: 'ValidatingWebhookConfiguration', metadata: { name: 'policy' }, webhooks });
   };
-  trust(await createAuthority('Another CA'));
+  trust((await createAuthority('Another CA')).cert);
   await secrets.open('portal-tls');
   await expect(secrets.section('Used by')).toContainText('ValidatingWebhookConfiguration policy');
   await app.button('Check pods').click();
@@ -245,7 +245,7 @@ test('a webhook whose caBundle does not trust its pods is flagged', async ({ app
   await expect(secrets.section('Used by')).toContainText('The API server refuses its pods');
   await expectAccessible(app.page);
 
-  trust(cluster.authority);
+  trust(caOfPortal(cluster));
   await expect(async () => {
     await app.button('Check pods').click();
     await expect(secrets.section('Pods')).toContainText('checked');

@@ -5,6 +5,7 @@ import type { App } from './testing/app';
 import { expectAccessible } from './testing/axe';
 import { certificatesOf } from './testing/certificates';
 import { expect, test } from './testing/fixtures';
+import { caOfPortal } from './testing/secrets';
 
 function verifyOf({ page }: App) {
   const dialog = page.getByRole('dialog', { name: 'Verify a certificate' });
@@ -61,9 +62,8 @@ test('a missing intermediate, an unknown root and a root with another key each g
 });
 
 test('a forward is verified from its row, and a server by its address', async ({ app, cluster, home }) => {
-  const { data } = cluster.store.get('Secret', 'default', 'portal-tls') as { data?: Record<string, string> };
   const ca = path.join(home, 'ca.crt');
-  await writeFile(ca, atob(data?.['ca.crt'] ?? ''));
+  await writeFile(ca, caOfPortal(cluster));
   const subject = 'deployment portal port 8443';
   const port = await app.forward(subject);
   const verify = verifyOf(app);

@@ -1,3 +1,5 @@
+import type { DemoCluster } from '../../electron/demo/demo-cluster';
+import type { Secret } from '../../electron/demo/objects/models';
 import type { App } from './app';
 import { certificatesOf } from './certificates';
 
@@ -37,3 +39,7 @@ export const tracesOf = ({ key }: { key: string }) => [
   key.split('\n')[2] ?? key,
   Buffer.from(key).toString('base64').slice(120, 180),
 ];
+
+/** In PEM. */
+export const caOfPortal = ({ store }: DemoCluster) =>
+  atob((store.get('Secret', 'default', 'portal-tls') as Secret).data?.['ca.crt'] ?? '');
