@@ -18,7 +18,8 @@ export type RefusalCode =
   | 'name-not-permitted'
   | 'issuer-mismatch'
   | 'unknown-critical-extension'
-  | 'weak-signature';
+  | 'weak-signature'
+  | 'unusable-key';
 
 export interface Refusal extends Problem {
   code: RefusalCode;

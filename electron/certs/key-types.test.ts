@@ -15,8 +15,8 @@ import { HttpClient } from '../kustomize/fetch/http-client';
 import { verifyChain, type Chain } from '../pki/verify/verify-chain';
 import { servedChain } from './added/served-chain';
 
-const outcomeOf = (chain: Chain, ca: string | Buffer) =>
-  verifyChain(chain, { bundle: { label: 'ca.crt', certificates: [new X509Certificate(ca)] }, now: Date.now() }).outcome;
+const verdictOn = (chain: Chain, ca: string | Buffer) =>
+  verifyChain(chain, { bundle: { label: 'ca.crt', certificates: [new X509Certificate(ca)] }, now: Date.now() });
 
 const KEY_TYPES = {
   Ed25519: 'ed25519',
@@ -71,7 +71,7 @@ describe.each(Object.entries(KEY_TYPES))('%s', (_name, newKey) => {
       const port = await listen({ ...pem, maxVersion });
       const chain = await servedChain({ host: '127.0.0.1', port }, undefined, new AbortController().signal);
       expect(chain[0].fingerprint256).toBe(new X509Certificate(pem.cert).fingerprint256);
-      expect(outcomeOf(chain, pem.ca)).toBe('accepted');
+      expect(verdictOn(chain, pem.ca).outcome).toBe('accepted');
     });
 
     test('a remote resource is fetched', async () => {
@@ -109,8 +109,9 @@ describe('explicit curve parameters', () => {
 
   test("do not hide an authority's signature", async () => {
     const [{ pem }, other] = await Promise.all([makePki(EXPLICIT), makePki(EXPLICIT)]);
-    expect(outcomeOf([new X509Certificate(pem.cert)], pem.ca)).toBe('accepted');
-    expect(outcomeOf([new X509Certificate(pem.cert)], other.pem.ca)).toBe('refused');
+    const chain = [new X509Certificate(pem.cert)] as const;
+    expect(verdictOn(chain, pem.ca)).toMatchObject({ trustedFrom: 1, problem: { code: 'unusable-key' } });
+    expect(verdictOn(chain, other.pem.ca)).toMatchObject({ problem: { code: 'wrong-ca-key' } });
   });
 
   test.runIf(process.versions.electron)("are named when a context's certificate has them", async () => {

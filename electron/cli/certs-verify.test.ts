@@ -77,6 +77,13 @@ test("a Secret's manifest gives its tls.crt as the chain, and its ca.crt as the 
   });
 });
 
+test('with no name to check, it still says what no name could mend', async () => {
+  const nameless = await make({ name: 'web.shop.svc', issuer: root });
+  expect((await verify([file(nameless), '--ca', ca])).warnings).toMatchObject([{ code: 'no-names' }]);
+  const flagged = await make({ name: 'web', sans: ['web.shop.svc'], ca: true, issuer: root });
+  expect(await verify([file(flagged), '--ca', ca])).toMatchObject({ error: { code: 'wrong-usage' } });
+});
+
 test('it says which leaves of a file it left out', async () => {
   const other = await make({ name: 'other', issuer: oldRoot });
   expect((await verify([file(leaf, issuing, other), '--ca', ca])).warnings).toMatchObject([

@@ -1,5 +1,6 @@
 // Answers "why is this not trusted?" for a file or a server.
 import type { X509Certificate } from 'node:crypto';
+import { isAuthority } from '../../../shared/cert-lifetime';
 import type { Purpose, Verification } from '../../../shared/chain-verdict';
 import type { Problem } from '../../../shared/problem';
 import { Failure } from '../../base/failure';
@@ -19,9 +20,15 @@ export interface VerifyOptions {
 
 export async function verifySent(sent: Chain, options: VerifyOptions): Promise<Verification> {
   const { bundle = await systemRoots(), name } = options;
+  const leaf = describeCertificate(sent[0]);
   // A CA that is asked about under no host name is judged as a CA.
-  const purpose = options.purpose ?? (name === undefined && sent[0].ca ? undefined : 'server');
-  return { verdict: verifyChain(sent, { bundle, name, purpose, now: Date.now() }), name, purpose };
+  const purpose = options.purpose ?? (name === undefined && isAuthority(leaf) ? undefined : 'server');
+  const verdict = verifyChain(sent, { bundle, name, purpose, now: Date.now() });
+  if (purpose === 'server' && name === undefined && leaf.sans.length === 0) {
+    const message = `${nameOf(sent[0])} has no subject alternative names, so Go and browsers refuse it for every host. Reissue it with its host names.`;
+    verdict.warnings.push({ code: 'no-names', message });
+  }
+  return { verdict, name, purpose };
 }
 
 /** A file's leaf is its first certificate that issued no other. Were it taken by place, a root that comes first would pass. */

@@ -4,11 +4,14 @@ import net from 'node:net';
 import type { Purpose, Refusal, RefusalCode } from '../../../shared/chain-verdict';
 import type { Problem } from '../../../shared/problem';
 import { firstNames, oneLine } from '../../base/text';
-import { encodedFieldsOf, mayIssue } from '../parse/certificate-fields';
+import { authorityKeyIdOf, encodedFieldsOf, keyFieldsOf, mayIssue, subjectKeyIdOf } from '../parse/certificate-fields';
+import { childrenOf, oidOf } from '../parse/der';
 import { describeCertificate } from '../parse/describe';
+import { ODD_KEY_CAUSES, oddKeyFormOf } from '../parse/public-key';
 import { limitsOf } from './limits';
 import { permits } from './name-constraints';
 import { isSelfSigned, type Path } from './paths';
+import { nameKey } from './trust-bundle';
 import { nameOf, toSecond } from './wording';
 
 export interface Demands {
@@ -83,6 +86,18 @@ const reference: Rule = ({ certificate, below, apiServer }) => {
   ];
 };
 
+/** OpenSSL looks no further than one that has its issuer's name and kind of key, unless key identifiers tell them apart. */
+const ownName: Rule = ({ certificate, below, apiServer }) => {
+  const signed = below.at(-1);
+  if (!signed || apiServer) return undefined;
+  const { subject, issuer } = describeCertificate(signed);
+  if (nameKey(subject) !== nameKey(issuer) || (authorityKeyIdOf(signed) && subjectKeyIdOf(signed))) return undefined;
+  const kindOf = (each: X509Certificate): string => oidOf(childrenOf(keyFieldsOf(each).algorithm)[0]);
+  if (kindOf(signed) !== kindOf(certificate)) return undefined;
+  const cause = 'has the same subject as its CA and lacks key identifiers, so OpenSSL and curl take it for self-signed';
+  return ['issuer-mismatch', `${nameOf(signed)} ${cause}. Reissue it with a subject of its own.`];
+};
+
 const usage: Rule = ({ certificate, below, purpose, apiServer }) => {
   if (!purpose) return undefined;
   const { usages } = describeCertificate(certificate);
@@ -130,7 +145,20 @@ const signature: Rule = ({ certificate }) => {
   return ['weak-signature', message];
 };
 
-const RULES = [authority, dates, hostName, usage, reference, extensions, signature];
+/** Infinite for a key of another type. */
+export const rsaBitsOf = (certificate: X509Certificate): number =>
+  Number(/^RSA\S* (\d+)$/.exec(describeCertificate(certificate).keyType)?.[1] ?? Infinity);
+
+const key: Rule = ({ certificate }) => {
+  const { keyType } = describeCertificate(certificate);
+  const form = oddKeyFormOf(certificate);
+  if (!form && rsaBitsOf(certificate) >= 1024 && !/^EC (?!P-)/.test(keyType)) return undefined;
+  const cause = form ? ODD_KEY_CAUSES[form] : `its key is ${keyType}`;
+  const next = 'Reissue it with a new key, such as RSA 2048 or the named curve P-256.';
+  return ['unusable-key', `Go and other clients refuse ${nameOf(certificate)}, since ${cause}. ${next}`];
+};
+
+const RULES = [authority, dates, hostName, usage, reference, ownName, extensions, signature, key];
 
 /** The gravest first. */
 export function defectsOf(path: Path, demands: Demands): Defect[] {

@@ -6,7 +6,7 @@ import { describeCertificate } from '../parse/describe';
 import { ParseError } from '../parse/errors';
 import { publicKeyOf } from '../parse/public-key';
 import { misassembled, whyUnanchored } from './dead-end';
-import { defectsOf, unjudgedIn, type Defect, type Demands } from './defects';
+import { defectsOf, rsaBitsOf, unjudgedIn, type Defect, type Demands } from './defects';
 import { findPaths, isSelfSigned, MAX_SIGNATURES, topOf, type Path } from './paths';
 import { holds, withSubject, type TrustBundle } from './trust-bundle';
 import { issuerNameOf, nameOf, toSecond } from './wording';
@@ -52,6 +52,16 @@ function warningsOn(path: Path, { bundle, apiServer }: Question, anchored: boole
   if (anchored && !apiServer && !isSelfSigned(top)) {
     const message = `${nameOf(top)} is in ${bundle?.label}, and its root is not. Go, Java and curl accept that, but Node.js and "openssl verify" do not. Add the root.`;
     warnings.push({ code: 'no-root', message });
+  }
+  const short = !apiServer && path.find((link) => rsaBitsOf(link) < 2048);
+  if (short) {
+    const message = `${nameOf(short)} has a key of ${rsaBitsOf(short)} bits. Go accepts that, but OpenSSL and curl on current systems do not. Reissue it with 2048 or more.`;
+    warnings.push({ code: 'short-key', message });
+  }
+  const negative = path.find((link) => link.serialNumber.startsWith('-'));
+  if (negative) {
+    const message = `${nameOf(negative)} has a negative serial number, which Go refuses since 1.23. Reissue it.`;
+    warnings.push({ code: 'negative-serial', message });
   }
   return warnings;
 }

@@ -16,6 +16,7 @@ const REFUSALS: Record<RefusalCode, string> = {
   'issuer-mismatch': 'Issuer mismatch',
   'unknown-critical-extension': 'Unknown extension',
   'weak-signature': 'Weak signature',
+  'unusable-key': 'Unusable key',
 };
 
 export function verdictLabel(verdict: ChainVerdict): StatusLabel {
