@@ -4,6 +4,8 @@ import { pacer } from '../../base/pace';
 import { describeCertificate } from '../parse/describe';
 import type { TrustBundle } from './trust-bundle';
 
+export const SYSTEM_ROOTS = "this computer's roots";
+
 let last: { pem: string; bundle: Promise<TrustBundle> } | undefined;
 
 async function parse(pem: string): Promise<TrustBundle> {
@@ -19,7 +21,7 @@ async function parse(pem: string): Promise<TrustBundle> {
     }
     await pace();
   }
-  return { label: "this computer's roots", certificates };
+  return { label: SYSTEM_ROOTS, certificates };
 }
 
 /** Read anew each time, so that a root that was just installed counts. */

@@ -21,11 +21,18 @@ export interface UncheckedFacts {
   cause?: Problem;
 }
 
+interface Installed {
+  /** The same for what was installed together: a webhook's service, or else a namespace and a release. */
+  home: string;
+}
+
 /** One pair of a Secret. */
-export interface PairFacts extends Named {
+export interface PairFacts extends Named, Installed {
   chain: Chain;
   /** It is there to sign. */
   isCa: boolean;
+  /** It is an intermediate that a pod signs with, as in a service mesh, so it stands for leaves that no Secret holds. */
+  signsInPod: boolean;
   /** The Secret's own, against its `ca.crt` or the system's roots. */
   verdict?: ChainVerdict;
   /** The system's roots vouch for it, so a change of its issuer is nobody's rotation. */
@@ -50,7 +57,7 @@ export interface PairFacts extends Named {
  */
 export type BundleRole = 'client' | 'webhook' | 'beside' | 'peer' | 'listed';
 
-export interface BundleFacts {
+export interface BundleFacts extends Installed {
   ref: BundleRef;
   role: BundleRole;
   certificates: readonly X509Certificate[];

@@ -40,16 +40,16 @@ class Kinship {
 
 /**
  * A rotated CA usually keeps its name. So do the CAs that a chart makes for each of its releases, but each of those
- * lives in a namespace of its own, with its own leaves and bundles.
+ * has a home of its own, with its own leaves and bundles.
  */
 function joinNamesakes(graph: TrustGraph, namesakes: Authority[], kinship: Kinship): void {
   const bundlesOf = (authority: Authority): TrustGraph['bundles'] =>
     graph.bundlesOf(authority).filter(({ role }) => role !== 'listed');
-  kinship.joinBy(namesakes, (authority) => [
-    ...bundlesOf(authority).flatMap((bundle) => [bundle.ref.namespace ?? bundle]),
-    ...graph.leavesOf(authority).map(({ pair }) => pair.namespace),
-    ...graph.keysOf(authority).map(({ namespace }) => namespace),
-  ]);
+  kinship.joinBy(namesakes, (authority) =>
+    [...bundlesOf(authority), ...graph.leavesOf(authority).map(({ pair }) => pair), ...graph.keysOf(authority)].map(
+      ({ home }) => home,
+    ),
+  );
   const withClients = kinship
     .groups(namesakes)
     .filter((group) => group.some((each) => bundlesOf(each).some(({ role }) => role === 'client')));

@@ -80,7 +80,7 @@ export async function buildGraph({ pairs, bundles: held, hasGaps, now }: TrustFa
       append(keysBy, own, pair);
       for (const authority of lineage) if (authority !== own) append(issuersBy, authority, pair);
     }
-    for (const served of pair.isCa ? pair.served : [undefined, ...pair.served]) {
+    for (const served of pair.isCa && !pair.signsInPod ? pair.served : [undefined, ...pair.served]) {
       const { chain } = served ?? pair;
       const hasEnded = Date.parse(describeCertificate(chain[0]).notAfter) < now;
       const leaf = { pair, served, chain, lineage: authorities.lineageOf(chain), hasEnded };

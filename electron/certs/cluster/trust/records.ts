@@ -21,11 +21,13 @@ export interface ConfigMapRecord {
   namespace: string;
   name: string;
   version: string | undefined;
+  release: string;
   bundles: StoredBundle[];
 }
 
 export interface TrustSecretRecord extends SecretRecord {
   bundles: StoredBundle[];
+  release: string;
   /** The cert-manager issuer that wrote it. */
   issuer: string | undefined;
   /** The chain that it was seen to hold before its leaf came from another issuer. */
@@ -69,6 +71,8 @@ async function bundlesAmong(inputs: Input[], metadata: Json<V1ObjectMeta> | unde
   return found;
 }
 
+const releaseOf = ({ labels }: Json<V1ObjectMeta> = {}): string => labels?.['app.kubernetes.io/instance'] ?? '';
+
 async function configMapRecord(
   { metadata, data, binaryData }: Models['configmap'],
   known: ConfigMapRecord | undefined,
@@ -76,12 +80,14 @@ async function configMapRecord(
   const { namespace = '', name = '', resourceVersion: version } = { ...metadata };
   if (version && known?.version === version) return known;
   const bundles = await bundlesAmong([...inputsOf(data, 'utf8'), ...inputsOf(binaryData, 'base64')], metadata);
-  return bundles.length > 0 ? { namespace, name, version, bundles } : undefined;
+  return bundles.length > 0 ? { namespace, name, version, release: releaseOf(metadata), bundles } : undefined;
 }
 
 function issuerOf({ annotations = {}, namespace }: Json<V1ObjectMeta> = {}): string | undefined {
   const [group, kind, name] = ['group', 'kind', 'name'].map((part) => annotations[`cert-manager.io/issuer-${part}`]);
-  return name && [group, kind, kind?.includes('Cluster') ? '' : namespace, name].join('/');
+  return (
+    name && [group || 'cert-manager.io', kind || 'Issuer', kind?.includes('Cluster') ? '' : namespace, name].join('/')
+  );
 }
 
 async function trustSecretRecord(
@@ -100,6 +106,7 @@ async function trustSecretRecord(
   return {
     ...record,
     bundles: await bundlesAmong(rest, secret.metadata),
+    release: releaseOf(secret.metadata),
     issuer: issuerOf(secret.metadata),
     earlier: before && now && issuerId(before) !== issuerId(now) ? known?.content.x509 : known?.earlier,
   };

@@ -2,6 +2,7 @@
 import { placeOf, type Rotation } from '../../../../shared/trust';
 import { firstNames } from '../../../base/text';
 import { describeCertificate } from '../../../pki/parse/describe';
+import { toSecond } from '../../../pki/verify/wording';
 import { labelOf, type Authority } from './authorities';
 import type { TrustFacts } from './facts';
 import type { Family } from './families';
@@ -11,27 +12,40 @@ import { authoritiesText, bundlesText, distinct, listOf, podsText, secretsText }
 
 type Step = Pick<Rotation, 'step' | 'message'> & Partial<Pick<Rotation, 'needsCheck' | 'cautions' | 'commands'>>;
 
-/** One that a Secret was seen to leave is old. Of the rest, the newest is the one that began last. */
-function newestOf(graph: TrustGraph, family: Family): Authority | undefined {
+const hasEnded = ({ info }: Authority, now: number): boolean => info !== undefined && Date.parse(info.notAfter) < now;
+
+/** One that has ended, or that a Secret was seen to leave, is old. Of the rest, the newest is the one that began last. */
+function newestOf(graph: TrustGraph, family: Family, now: number): { next?: Authority; isGuess: boolean } {
   const left = new Set(graph.successions.map(({ from }) => from));
+  const allSign = family.every((each) => graph.leavesOf(each).length > 0);
+  const shared = family
+    .slice(0, 1)
+    .flatMap((each) => graph.bundlesOf(each))
+    .find(({ holds }) => family.every((each) => holds.has(each)));
   function rankOf(authority: Authority): number[] {
     const leaves = graph.leavesOf(authority);
     // Where a CA's certificate is not here, its first leaf dates it.
     const dated = authority.info ? [...authority.certificates.values()] : leaves.map(({ chain }) => chain[0]);
     const began = dated.reduce((at, each) => Math.min(at, Date.parse(describeCertificate(each).notBefore)), Infinity);
     const ends = Date.parse(authority.info?.notAfter ?? '') || 0;
-    // Two CAs can be made in one second, and then the one that signs nothing yet, or signed last, is the new one.
+    // Two CAs can be made in one second, and then the one that signed last, or was appended to a bundle, is the new one.
     const written = leaves.reduce((at, { pair, served }) => Math.max(at, served ? 0 : (pair.changedAt ?? 0)), 0);
-    return [Number(!left.has(authority)), began === Infinity ? 0 : began, ends, leaves.length > 0 ? written : Infinity];
+    const known = [Number(!hasEnded(authority, now)), Number(!left.has(authority)), began === Infinity ? 0 : began];
+    return [...known, ends, allSign ? written : 0, [...(shared?.holds ?? [])].indexOf(authority)];
   }
   const later = (a: number[], b: number[]): number => a.map((value, at) => value - (b[at] ?? 0)).find(Boolean) ?? 0;
-  return family.map((each) => ({ each, rank: rankOf(each) })).toSorted((a, b) => later(b.rank, a.rank))[0]?.each;
+  const [first, second] = family
+    .map((each) => ({ each, rank: rankOf(each) }))
+    .toSorted((a, b) => later(b.rank, a.rank));
+  return { next: first?.each, isGuess: !first || !second || later(first.rank.slice(0, 3), second.rank) === 0 };
 }
 
 interface Parts {
   next: Authority;
   old: Authority[];
   leaves: Leaf[];
+  /** Those that do not come from the new CA. */
+  onOld: Leaf[];
   /** Those that clients are known to verify these leaves with, or else every `ca.crt`. */
   judged: Bundle[];
   /** Every other `ca.crt` that holds one of the family. */
@@ -39,15 +53,16 @@ interface Parts {
   trustsNext: (bundle: Bundle) => boolean;
 }
 
-function trustBoth({ next, old, leaves, judged, trustsNext }: Parts, rejections: Rejection[]): Step | undefined {
+function trustBoth({ next, old, leaves, onOld, judged, trustsNext }: Parts, rejections: Rejection[]): Step | undefined {
   const lacking = judged.filter((each) => !trustsNext(each));
-  const onOld = leaves.filter(({ lineage }) => !lineage.includes(next));
   const needed = old.filter((each) => onOld.some(({ lineage }) => lineage.includes(each)));
   const isNeeded = (leaf: Leaf): boolean => leaf.lineage.some((each) => needed.includes(each));
   const dropped = distinct(rejections.flatMap(({ leaves: all, bundles }) => (all.some(isNeeded) ? bundles : [])))
     // One that holds it all the same rejects for another reason, which its own problem gives.
     .filter(({ holds }) => !needed.every((each) => holds.has(each)));
-  const behind = distinct(judged.flatMap((each) => each.behind ?? []));
+  // The last write to a bundle that has lost the old CA dropped it, which a client can do without.
+  const withBoth = judged.filter(({ holds }) => onOld.length > 0 || old.some((each) => holds.has(each)));
+  const behind = distinct(withBoth.flatMap((each) => each.behind ?? []));
   const sentences = [
     dropped.length > 0 && `Put ${authoritiesText(needed)} back in ${bundlesText(dropped)}, since it is still in use.`,
     lacking.length > 0 && `Add ${labelOf(next)} to ${bundlesText(lacking)}, and keep the old CA there.`,
@@ -59,13 +74,13 @@ function trustBoth({ next, old, leaves, judged, trustsNext }: Parts, rejections:
       : [];
     return { step: 'trust-both', message: sentences.join(' '), cautions };
   }
-  if (behind.length === 0 || onOld.length === 0) return undefined;
+  if (behind.length === 0) return undefined;
   const cause = 'A subPath mount or a variable does not follow its bundle, so it may lack the new CA';
   return { step: 'trust-both', message: `Restart ${firstNames(behind)}. ${cause}.` };
 }
 
-function reissue({ next, leaves, judged, beside, trustsNext }: Parts): Step | undefined {
-  const waiting = leaves.filter(({ served, lineage }) => !served && !lineage.includes(next));
+function reissue({ next, onOld, judged, beside, trustsNext }: Parts, { now }: TrustFacts): Step | undefined {
+  const waiting = onOld.filter(({ served }) => !served);
   if (waiting.length === 0) return undefined;
   const clients = distinct(judged.flatMap(({ ref }) => ref.mountedBy ?? []));
   const whose = clients.length > 0 ? ` It is mounted by ${firstNames(clients)}.` : '';
@@ -75,25 +90,31 @@ function reissue({ next, leaves, judged, beside, trustsNext }: Parts): Step | un
     lacking.length > 0 && `If pods verify one another with ${bundlesText(lacking)}, add the new CA there first.`,
     waiting.some(({ pair }) => pair.issuer) && 'cert-manager does not reissue when a CA changes. Use "cmctl renew".',
   ].filter((each) => each !== false);
-  return { step: 'reissue', message: `Reissue ${secretsText(waiting)} from ${labelOf(next)}.`, cautions };
+  const begins = next.info && Date.parse(next.info.notBefore) > now && toSecond(next.info.notBefore);
+  const verb = begins ? `Wait until ${begins}, when the new CA begins. Then reissue` : 'Reissue';
+  return { step: 'reissue', message: `${verb} ${secretsText(waiting)} from ${labelOf(next)}.`, cautions };
 }
 
-function restart({ next, old, leaves }: Parts, { podsGap, now }: TrustFacts): Step | undefined {
-  const stale = leaves.filter(({ lineage }) => !lineage.includes(next));
+function restart({ old, leaves, onOld: stale }: Parts, { podsGap, now }: TrustFacts): Step | undefined {
   if (stale.length > 0) {
     const commands = distinct(stale.flatMap(({ served }) => served?.cure ?? []));
     const message = `Restart or reload ${podsText(stale)}, still serving a leaf of the old CA. Then check the pods again.`;
     return { step: 'restart', message, commands };
   }
   // No client accepts a leaf of a CA that has ended, so dropping it can break nothing.
-  if (old.every(({ info }) => info && Date.parse(info.notAfter) < now)) return undefined;
+  if (old.every((each) => hasEnded(each, now))) return undefined;
   if (podsGap) {
     const message =
       'Every Secret comes from the new CA. Make sure that every pod has loaded it before the old one is dropped.';
     return { step: 'restart', needsCheck: true, message, cautions: [podsGap.message] };
   }
   const unchecked = distinct(leaves.map(({ pair }) => pair)).flatMap((pair) => pair.unchecked);
-  if (unchecked.length === 0) return undefined;
+  if (unchecked.length === 0) {
+    const issuers = leaves.filter(({ pair }) => pair.signsInPod);
+    if (issuers.length === 0) return undefined;
+    const message = `The leaves that a pod issues from ${secretsText(issuers)} are in no Secret, so they cannot be checked. Restart that pod, and then every workload that has such a leaf, before the old CA is dropped.`;
+    return { step: 'restart', message };
+  }
   const unasked = unchecked.filter(({ cause }) => !cause);
   const names = firstNames(distinct((unasked.length > 0 ? unasked : unchecked).map(({ label }) => label)));
   const message =
@@ -104,7 +125,9 @@ function restart({ next, old, leaves }: Parts, { podsGap, now }: TrustFacts): St
   return { step: 'restart', needsCheck: true, message, cautions };
 }
 
-function dropOld({ old, judged, beside }: Parts, { namespace }: TrustFacts, keys: string[]): Step {
+function dropOld({ old, judged, beside }: Parts, { namespace }: TrustFacts, graph: TrustGraph): Step {
+  const keys = old.flatMap((each) => graph.keysOf(each).map(placeOf));
+  const issuers = [...keys, ...old.flatMap((each) => graph.issuersOf(each).map(placeOf))];
   const holding = [...judged, ...beside].filter(({ holds }) => old.some((each) => holds.has(each)));
   if (holding.length === 0) {
     const leftover = keys.length > 0 ? ` Its key is still in ${listOf('Secret', keys)}.` : '';
@@ -112,6 +135,7 @@ function dropOld({ old, judged, beside }: Parts, { namespace }: TrustFacts, keys
   }
   const where = namespace === null ? 'outside this cluster' : `outside ${namespace}`;
   const cautions = [`A server ${where} that still has a leaf of it would then be rejected.`];
+  if (issuers.length > 0) cautions.push(`So would whatever is still issued from ${listOf('Secret', issuers)}.`);
   return { step: 'drop-old', message: `Drop ${authoritiesText(old)} from ${bundlesText(holding)}.`, cautions };
 }
 
@@ -123,9 +147,10 @@ export function rotationOf(
   facts: TrustFacts,
 ): Rotation | undefined {
   if (family.length < 2) return undefined;
-  const next = newestOf(graph, family);
+  const { next, isGuess } = newestOf(graph, family, facts.now);
   const leaves = distinct(family.flatMap((each) => graph.leavesOf(each))).filter(isLive);
   if (!next || leaves.length === 0) return undefined;
+  const members = new Set(family);
   const pairs = new Set(leaves.map(({ pair }) => pair));
   const all = distinct(family.flatMap((each) => graph.bundlesOf(each)));
   const webhooks = all.filter(({ verifies }) => verifies?.some((pair) => pairs.has(pair)));
@@ -135,14 +160,19 @@ export function rotationOf(
   const [judged, beside] = known.size > 0 ? [[...known], others] : [next.info?.isCa === false ? [] : others, []];
   if (judged.length === 0) return undefined;
 
-  const anchors = graph.lineageOf(next);
-  const trustsNext = ({ holds }: Bundle): boolean => anchors.some((each) => holds.has(each));
   const old = family.filter((each) => each !== next);
-  const parts = { next, old, leaves, judged, beside, trustsNext };
-  const keys = old.flatMap((each) => graph.keysOf(each).map(placeOf));
-  const step = trustBoth(parts, rejections) ?? reissue(parts) ?? restart(parts, facts) ?? dropOld(parts, facts, keys);
+  // A cross-signature puts one of them above the other, and is of no use once the old one is dropped.
+  const anchors = graph.lineageOf(next).filter((each) => !members.has(each) || each === next);
+  const onOld = leaves.filter(({ lineage }) => lineage.find((each) => members.has(each)) !== next);
+  const trustsNext = ({ holds }: Bundle): boolean => anchors.some((each) => holds.has(each));
+  const parts = { next, old, leaves, onOld, judged, beside, trustsNext };
+  const step =
+    trustBoth(parts, rejections) ?? reissue(parts, facts) ?? restart(parts, facts) ?? dropOld(parts, facts, graph);
   const cautions = step.cautions ?? [];
-  if (facts.hasGaps) cautions.unshift('Some bundles could not be read, so an earlier step may not be done.');
+  if (isGuess)
+    cautions.unshift(`These CAs began in the same second, so make sure that ${labelOf(next)} is the new one.`);
+  if (facts.hasGaps || graph.bundles.some(({ problem }) => problem))
+    cautions.unshift('Some bundles could not be read, so an earlier step may not be done.');
   return {
     name: next.name,
     from: old.map(({ id }) => id),

@@ -3,10 +3,12 @@ import type { X509Certificate } from 'node:crypto';
 import { isAuthority } from '../../../../shared/cert-lifetime';
 import { groupBy } from '../../../../shared/group-by';
 import { holdsAuthority } from '../../../../shared/secret-faults';
-import { secretId, type TlsSecret, type WebhookUse } from '../../../../shared/tls-secrets';
+import { secretId, type SecretUse, type TlsSecret, type WebhookUse } from '../../../../shared/tls-secrets';
 import type { BundleRef, Named } from '../../../../shared/trust';
 import { pacer } from '../../../base/pace';
 import { describeCertificate } from '../../../pki/parse/describe';
+import { isSelfSigned } from '../../../pki/verify/paths';
+import { SYSTEM_ROOTS } from '../../../pki/verify/system-roots';
 import { asChain } from '../../../pki/verify/verify-chain';
 import { startOf } from '../inventory/pod-facts';
 import type { PodRecord, Received } from '../inventory/pod-uses';
@@ -36,6 +38,11 @@ const CLUSTERS_OWN = ['kube-root-ca.crt', 'extension-apiserver-authentication', 
 
 const isLeaf = (certificate: X509Certificate): boolean => !certificate.ca && certificate.subject !== certificate.issuer;
 
+function homeOf(namespace: string, release: string, uses: SecretUse[] = []): string {
+  const webhook = uses.find((use) => use.kind === 'webhook');
+  return webhook ? `${namespace}/service/${webhook.service.name}` : `${namespace}/${release}`;
+}
+
 function receiversIn(pods: PodRecord[]): Map<string, Receiver[]> {
   const receivers = new Map<string, Receiver[]>();
   for (const { facts, workload, received } of pods.filter((each) => !each.facts.terminating)) {
@@ -48,7 +55,7 @@ function receiversIn(pods: PodRecord[]): Map<string, Receiver[]> {
 
 function bundleOf(
   kind: string,
-  { namespace, name }: Named,
+  { namespace, name, home }: Named & Pick<BundleFacts, 'home'>,
   stored: StoredBundle,
   all: Receiver[],
   role: BundleRole,
@@ -63,6 +70,7 @@ function bundleOf(
   // A leaf with its issuers is a copy of a chain.
   return {
     ref,
+    home,
     role: certificates.some(isLeaf) ? 'listed' : role,
     certificates,
     problem,
@@ -70,7 +78,12 @@ function bundleOf(
   };
 }
 
-function pairsOf(record: TrustSecretRecord, row: TlsSecret | undefined, { checks }: Sources): PairFacts[] {
+function pairsOf(
+  record: TrustSecretRecord,
+  row: TlsSecret | undefined,
+  home: string,
+  { checks }: Sources,
+): PairFacts[] {
   const { namespace, name, content, changedAt, issuer, earlier = [] } = record;
   const verdicts = [row, ...(row?.otherPairs ?? [])].map((each) => each?.verdict);
   return [content, ...content.others].flatMap(({ x509 }, index): PairFacts[] => {
@@ -79,10 +92,12 @@ function pairsOf(record: TrustSecretRecord, row: TlsSecret | undefined, { checks
     const verdict = verdicts[index];
     const main = index === 0 ? row : undefined;
     const isCa = main ? holdsAuthority(main) : isAuthority(describeCertificate(chain[0]));
-    const isPublic = verdict?.outcome === 'accepted' && verdict.bundle !== content.beside?.label;
+    const isMounted = main?.uses.some((use) => use.kind === 'pod' && use.mounts.some((each) => !each.noCertificate));
+    const signsInPod = isCa && isMounted === true && !isSelfSigned(chain[0]);
+    const isPublic = verdict?.bundle === SYSTEM_ROOTS && verdict.trustedFrom !== undefined;
     const servers = main && !isCa ? checks.factsOf(main) : { served: [], unchecked: [], checked: 0 };
     const history = index === 0 && { issuer, earlier: asChain(earlier) };
-    return [{ namespace, name, chain, isCa, verdict, isPublic, changedAt, ...history, ...servers }];
+    return [{ namespace, name, home, chain, isCa, signsInPod, verdict, isPublic, changedAt, ...history, ...servers }];
   });
 }
 
@@ -110,15 +125,15 @@ function webhookBundles(
   backing: Map<WebhookUse, PairFacts[]>,
   here: Set<string>,
 ): BundleFacts[] {
-  return webhooks.flatMap(({ namespace: home, use }): BundleFacts[] => {
-    const isOwn = namespace === null || home === namespace;
+  return webhooks.flatMap(({ namespace: its, use }): BundleFacts[] => {
+    const isOwn = namespace === null || its === namespace;
     const certificates = authoritiesOf(use).filter(
       (each) => isOwn || here.has(describeCertificate(each).publicKeySha256),
     );
     if (certificates.length === 0) return [];
     const verifies = backing.get(use);
     const ref = { kind: use.ownerKind, name: use.name, key: 'caBundle' };
-    return [{ ref, role: verifies ? 'webhook' : 'listed', certificates, verifies }];
+    return [{ ref, home: homeOf(its, '', [use]), role: verifies ? 'webhook' : 'listed', certificates, verifies }];
   });
 }
 
@@ -131,11 +146,12 @@ export async function survey(sources: Sources): Promise<Pick<TrustFacts, 'pairs'
   const backing = new Map<WebhookUse, PairFacts[]>();
   for (const record of secrets) {
     const row = rows.get(secretId({ context, ...record }));
-    const own = pairsOf(record, row, sources);
+    const home = homeOf(record.namespace, record.release, row?.uses);
+    const own = pairsOf(record, row, home, sources);
     const gets = receivers.get(`Secret/${record.namespace}/${record.name}`) ?? [];
     pairs.push(...own);
     for (const stored of record.bundles) {
-      bundles.push(bundleOf('Secret', record, stored, gets, roleIn(own, stored, gets, record)));
+      bundles.push(bundleOf('Secret', { ...record, home }, stored, gets, roleIn(own, stored, gets, record)));
     }
     for (const use of row?.uses ?? []) if (use.kind === 'webhook' && own[0]) append(backing, use, own[0]);
     await pace();
@@ -143,7 +159,8 @@ export async function survey(sources: Sources): Promise<Pick<TrustFacts, 'pairs'
   for (const record of configMaps) {
     const gets = receivers.get(`ConfigMap/${record.namespace}/${record.name}`) ?? [];
     const role = CLUSTERS_OWN.includes(record.name) ? 'listed' : 'client';
-    for (const stored of record.bundles) bundles.push(bundleOf('ConfigMap', record, stored, gets, role));
+    const home = homeOf(record.namespace, record.release);
+    for (const stored of record.bundles) bundles.push(bundleOf('ConfigMap', { ...record, home }, stored, gets, role));
     await pace();
   }
   const held = distinct([...bundles.map(({ certificates }) => certificates), ...pairs.map(({ chain }) => chain)]);

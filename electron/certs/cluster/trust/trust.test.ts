@@ -2,8 +2,9 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bundleLabel, placeOf, type TrustReport } from '../../../../shared/trust';
+import { describeCertificate } from '../../../pki/parse/describe';
 import { bundleOf, chainOf, make, pemOf, type Made, type Spec } from '../../../pki/testing/chains';
 import { keytoolIn } from '../../../pki/testing/keytool';
 import { verifyChain } from '../../../pki/verify/verify-chain';
@@ -19,6 +20,7 @@ const rejections = ({ problems }: TrustReport) =>
   problems.flatMap(({ bundles = [], secrets = [] }) =>
     bundles.flatMap((bundle) => secrets.map((each) => `${bundle.name} rejects ${each.name}`)),
   );
+const keyOf = ({ x509 }: Made) => describeCertificate(x509).publicKeySha256;
 const warningsOf = ({ warnings }: TrustReport) => warnings.map(({ code }) => code);
 const authority = ({ authorities }: TrustReport, { x509 }: Made) =>
   authorities.find(({ info }) => info?.fingerprint256 === x509.fingerprint256);
@@ -97,6 +99,66 @@ describe('a rotation', () => {
     expect(rejections(peers)).toEqual(['b rejects a']);
   });
 
+  test('to a root that the old one cross-signed does not drop the only one that is trusted', async () => {
+    const namesake = await ca('CA', [-1, 60], { keyOf: next, issuer: old });
+    const report = await judged([configMap('ca', [old]), secret('a', [onNext, namesake], [next])]);
+    expect([report.problems, report.rotations[0]?.step]).toEqual([[], 'trust-both']);
+    const back = await ca('CA', [-1, 60], { keyOf: old, issuer: next });
+    const both = await judged([
+      configMap('ca', [old, next]),
+      configMap('cross', [old, back, next]),
+      secret('a', [onOld]),
+    ]);
+    expect(both.rotations[0]?.step).toBe('reissue');
+  });
+
+  test('never leads to a CA that has ended, or to one that has not begun', async () => {
+    const [ended, early] = [await ca('CA', [-5, -1]), await ca('CA', [1, 900])];
+    const { rotations } = await judged([configMap('ca', [old, ended]), secret('a', [onOld])]);
+    expect(rotations).toMatchObject([{ step: 'drop-old', to: expect.stringContaining(keyOf(old)) }]);
+    const soon = await judged([configMap('ca', [old, early]), secret('a', [onOld])]);
+    expect(soon.rotations[0]?.message).toMatch(/^Wait until /);
+  });
+
+  test('between two CAs of the same second keeps its direction, and says that it is a guess', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const [first, second] = await Promise.all([ca('CA', [-1, 90]), ca('CA', [-1, 90])]).finally(vi.useRealTimers);
+    for (const [issuer, step] of [
+      [first, 'reissue'],
+      [second, 'drop-old'],
+    ] as const) {
+      const { rotations } = await judged([configMap('ca', [first, second]), secret('a', [await leafOf(issuer)])]);
+      expect(rotations).toMatchObject([{ step, to: expect.stringContaining(keyOf(second)) }]);
+      expect(rotations[0]?.cautions.join()).toContain('same second');
+    }
+  });
+
+  test('goes back for a subPath client even after every Secret was reissued', async () => {
+    const client = pod('client', { configMap: 'ca', subPath: 'ca.crt', days: 1 });
+    const { rotations } = await judged([configMap('ca', [old, next]), secret('a', [onNext]), client]);
+    expect(rotations).toMatchObject([{ step: 'trust-both', message: expect.stringContaining('Restart pod/client') }]);
+  });
+
+  test("of a mesh's root is followed through the issuer that a pod mounts", async () => {
+    const [before, after] = [await ca('Mesh', [-9, 30], { issuer: old }), await ca('Mesh', [-1, 30], { issuer: next })];
+    const mesh = (roots: Made[], issuer: Made) =>
+      judged([configMap('roots', roots), secret('issuer', [issuer]), pod('identity', { secret: 'issuer' })]);
+    expect(await mesh([old], before)).toMatchObject({ problems: [], warnings: [], rotations: [] });
+    expect(rejections(await mesh([old], after))).toEqual(['roots rejects issuer']);
+    expect((await mesh([old, next], before)).rotations).toMatchObject([{ step: 'reissue' }]);
+    expect((await mesh([old, next], after)).rotations).toMatchObject([{ step: 'restart', needsCheck: false }]);
+  });
+
+  test('names what could still issue from the old CA, and a bundle that could not be read', async () => {
+    const { rotations } = await judged([
+      configMap('ca', [old, next]),
+      configMap('cut', { 'ca.crt': old.pem.slice(0, 200) }),
+      secret('a', [onNext]),
+      secret('issuer', [await ca('Issuing', [-9, 30], { issuer: old })]),
+    ]);
+    expect(rotations[0]?.cautions.join()).toMatch(/could not be read.*Secret shop\/issuer/);
+  });
+
   test('finds exactly the pairs that the verdict refuses, whatever state it is in', async () => {
     const states = fc.record({
       bundles: fc.array(fc.shuffledSubarray([old, next, other], { minLength: 1 }), { minLength: 1, maxLength: 4 }),
@@ -130,6 +192,26 @@ describe('no alarm is raised by', () => {
       () => [configMap('x/ca', [old]), secret('x/a', [onOld]), configMap('y/ca', [next]), secret('y/a', [onNext])],
     ],
     [
+      'two releases of a chart in one namespace',
+      async () => {
+        const release = async (name: string, issuer: Made) => {
+          const own = secret(name, [await leafOf(issuer, { usages: ['serverAuth', 'clientAuth'] })], [issuer]);
+          const labels = { 'app.kubernetes.io/instance': name };
+          return [{ ...own, metadata: { ...own.metadata, labels } }, pod(name, { secret: name })];
+        };
+        return [...(await release('cache', old)), ...(await release('queue', next))];
+      },
+    ],
+    [
+      'two webhooks whose CAs one tool made under one name',
+      async () => [
+        secret('web', [onOld], [old]),
+        webhook('web', 'web', [old]),
+        secret('api', [await leafOf(next, { sans: ['api.shop.svc'] })], [next]),
+        webhook('api', 'api', [next]),
+      ],
+    ],
+    [
       'a CA that was renewed with its key',
       async () => [configMap('ca', [await ca('CA', [-1, 900], { keyOf: old })]), secret('a', [onOld], [old])],
     ],
@@ -147,6 +229,21 @@ describe('no alarm is raised by', () => {
   ])('%s', async (_, objects) => {
     expect(await judged(await objects())).toMatchObject({ problems: [], warnings: [], rotations: [] });
   });
+});
+
+test('expired leaves of two public roots do not make one replace the other', async () => {
+  const dir = mkdtempSync(path.join(tmpdir(), 'fairlead-trust-'));
+  onTestFinished(() => (vi.unstubAllEnvs(), rmSync(dir, { recursive: true })));
+  writeFileSync(path.join(dir, 'roots.pem'), pemOf(old, other));
+  vi.stubEnv('SSL_CERT_FILE', path.join(dir, 'roots.pem'));
+  const acme = { 'cert-manager.io/issuer-name': 'acme' };
+  const report = await judged([
+    configMap('public', [old, other]),
+    secret('a', [await leafOf(old, { days: [-9, -1] })], [], acme),
+    secret('b', [await leafOf(other, { days: [-9, -1] })], [], acme),
+    secret('c', [onOld], [], acme),
+  ]);
+  expect(report.rotations).toEqual([]);
 });
 
 test('a leaf that outlives its CA is a warning, and a problem once the CA has ended', async () => {
