@@ -1,5 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { secret } from '../certs/cluster/trust/testing/objects';
 import { startDemoCluster } from '../demo/demo-cluster';
+import { make } from '../pki/testing/chains';
 import type { TrustOutput } from './certs-trust';
 import { runCli } from './testing/run-cli';
 
@@ -73,6 +75,15 @@ test("it does not ask for Helm's releases or for tokens", async () => {
   const asked = demo.requests.map(({ url }) => decodeURIComponent(url)).filter((url) => url.includes('/secrets'));
   expect(asked.length).toBeGreaterThan(0);
   for (const url of asked) expect(url).toMatch(/type!=helm.sh\/release.v1.*type!=kubernetes.io\/service-account-token/);
+});
+
+test('a Secret whose CA is nowhere is named as not checked', async () => {
+  const { demo, trust } = await start();
+  const leaf = await make({ name: 'web', issuer: await make({ name: 'Elsewhere', ca: true }) });
+  demo.store.put(secret('lone/web', [leaf]));
+  expect((await trust('-n', 'lone')).warnings).toEqual([
+    { code: 'issuer-not-seen', message: expect.stringMatching(/Elsewhere.*lone\/web was not checked/) },
+  ]);
 });
 
 test('an empty namespace gets a warning, and bad arguments an answer in JSON', async () => {

@@ -39,6 +39,11 @@ function outputOf({ authorities, ...report }: TrustReport, gaps: Problem[], name
   // An answer that could not see the bundles must not pass.
   const error = gaps.find(({ code }) => code === BUNDLES_GAP);
   const warnings = [...gaps, ...report.warnings];
+  // It has no certificate to list, and its Secrets must not pass in silence.
+  for (const { name, signs } of authorities.filter(({ info, status }) => !info && status === 'no-bundle')) {
+    const message = `The certificate of ${name} is not here, so whether clients trust ${firstNames(signs.map(placeOf)) || 'its leaves'} was not checked.`;
+    warnings.push({ code: 'issuer-not-seen', message });
+  }
   // A namespace that does not exist lists as an empty one.
   if (authorities.length === 0 && !error) {
     const message = `No certificate was found in ${namespace ?? 'the cluster'}. Check its name${namespace ? ', or use -A' : ''}.`;
@@ -87,11 +92,12 @@ const row = (label: string, text: string): string => (text ? `  ${label.padEnd(1
 function paragraph(authority: AuthorityReport): string {
   const { name, notAfter, status, signs, trustedBy, storedIn, servedBy } = authority;
   const age = status === 'old' || status === 'new' ? `, the ${status} CA` : '';
+  const unheld = status === 'trusted' ? 'The bundles of a CA above it.' : 'No bundle here holds it.';
   const some = (names: string[]): string => firstNames(names, MOST_NAMES);
   return [
     `${name} (key ${shortKey(authority)}), until ${toSecond(notAfter)}${age}\n`,
     row('signs', some(signs.map(placeOf))),
-    row('trusted by', some(trustedBy.map(bundleLabel)) || 'No bundle here holds it.'),
+    row('trusted by', some(trustedBy.map(bundleLabel)) || unheld),
     row('key in', some(storedIn.map(placeOf))),
     row('served by', some(servedBy.map((pod) => `${placeOf(pod)}:${pod.port}`))),
   ].join('');

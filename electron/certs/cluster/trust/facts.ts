@@ -66,7 +66,7 @@ export interface BundleFacts extends Installed {
   /** A webhook's: the pairs that its service may serve. */
   verifies?: PairFacts[];
   /** The workloads that got it by subPath or in a variable before it was last written, and so lack that change. */
-  behind?: string[];
+  behind?: { who: string; startedAt: number }[];
 }
 
 export interface TrustFacts {

@@ -5,6 +5,7 @@ import { groupBy } from '../../../../shared/group-by';
 import type { Finding } from '../../../../shared/trust';
 import { memoize } from '../../../base/memoize';
 import { pacer } from '../../../base/pace';
+import { extensionsOf } from '../../../pki/parse/certificate-fields';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { constrainsNames } from '../../../pki/verify/limits';
 import { verifyChain } from '../../../pki/verify/verify-chain';
@@ -28,13 +29,18 @@ const isAboutTrust = (verdict: ChainVerdict): boolean =>
   verdict.outcome === 'not-checked' ||
   (verdict.outcome === 'refused' && (verdict.culprit > 0 || isUnanchored(verdict)));
 
+/** Its authority key identifier, which may name one certificate of a CA by its serial number. */
+const issuerReferenceOf = memoize((leaf: X509Certificate) =>
+  extensionsOf(leaf).get('2.5.29.35')?.value.toString('hex'),
+);
+
 /** The same for leaves that every bundle judges alike. */
 function kindOf({ chain: [leaf, ...sent], lineage }: Leaf): string {
   const standsAlone = lineage.some(
     ({ info, certificates }) =>
       info?.isCa === false || certificates.has(fingerprintOf(leaf)) || [...certificates.values()].some(constrainsNames),
   );
-  return [lineage[0]?.id, ...(standsAlone ? [leaf, ...sent] : sent).map(fingerprintOf)].join();
+  return [lineage[0]?.id, issuerReferenceOf(leaf), ...(standsAlone ? [leaf, ...sent] : sent).map(fingerprintOf)].join();
 }
 
 /** The bundles that clients verify a family's leaves with. With none made for that, a mutual-TLS leaf's `ca.crt` is. */

@@ -62,7 +62,7 @@ function trustBoth({ next, old, leaves, onOld, judged, trustsNext }: Parts, reje
     .filter(({ holds }) => !needed.every((each) => holds.has(each)));
   // The last write to a bundle that has lost the old CA dropped it, which a client can do without.
   const withBoth = judged.filter(({ holds }) => onOld.length > 0 || old.some((each) => holds.has(each)));
-  const behind = distinct(withBoth.flatMap((each) => each.behind ?? []));
+  const behind = distinct(withBoth.flatMap((each) => each.behind ?? []).map(({ who }) => who));
   const sentences = [
     dropped.length > 0 && `Put ${authoritiesText(needed)} back in ${bundlesText(dropped)}, since it is still in use.`,
     lacking.length > 0 && `Add ${labelOf(next)} to ${bundlesText(lacking)}, and keep the old CA there.`,

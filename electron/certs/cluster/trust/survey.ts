@@ -63,8 +63,8 @@ function bundleOf(
   const { key, certificates, problem, writtenAt = 0 } = stored;
   const receivers = all.filter(({ keys }) => keys?.includes(key) ?? true);
   const mountedBy = distinct(receivers.map(({ who }) => who)).toSorted();
-  const behind = receivers.filter(
-    ({ delivery, startedAt = Infinity }) => (delivery === 'subPath' || delivery === 'env') && startedAt < writtenAt,
+  const behind = receivers.flatMap(({ who, delivery, startedAt = Infinity }) =>
+    (delivery === 'subPath' || delivery === 'env') && startedAt < writtenAt ? { who, startedAt } : [],
   );
   const ref: BundleRef = { kind, namespace, name, key, ...(mountedBy.length > 0 && { mountedBy }) };
   // A leaf with its issuers is a copy of a chain.
@@ -74,7 +74,7 @@ function bundleOf(
     role: certificates.some(isLeaf) ? 'listed' : role,
     certificates,
     problem,
-    behind: distinct(behind.map(({ who }) => who)),
+    behind,
   };
 }
 

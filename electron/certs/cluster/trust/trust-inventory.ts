@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Problem } from '../../../../shared/problem';
 import type { InventoryState } from '../../../../shared/tls-secrets';
 import { BUNDLES_GAP, type TrustReport } from '../../../../shared/trust';
+import { toProblem } from '../../../base/failure';
 import type { Cluster } from '../../../cluster/cluster';
 import { openPods, openWebhooks, type Feed } from '../inventory/feeds';
 import { gapsOf, isForbidden, problemOf } from '../inventory/gaps';
@@ -121,8 +122,14 @@ export class TrustInventory {
     this.#timer = setTimeout(this.#schedule, JUDGE_AGAIN_MS);
     const startedAt = performance.now();
     const status = this.#status();
+    const gaps = this.#gaps();
     const isLive = status.phase === 'live';
-    const result = isLive ? { status, gaps: this.#gaps(), report: await this.#report() } : { ...this.result, status };
+    const result = isLive
+      ? await this.#report().then(
+          (report): TrustResult => ({ status, gaps, report }),
+          (error): TrustResult => ({ ...this.result, status: { phase: 'failed', problem: toProblem(error) } }),
+        )
+      : { ...this.result, status };
     if (isLive) this.#gatherMs = Math.min(Math.max((performance.now() - startedAt) / BUSY_SHARE, GATHER_MS), 1000);
     if (this.#closed || (!isLive && isDeepStrictEqual(status, this.result.status))) return;
     this.result = result;

@@ -7,7 +7,9 @@ import { bundleLabel, placeOf, type TrustReport } from '../../../../shared/trust
 import { describeCertificate } from '../../../pki/parse/describe';
 import { bundleOf, chainOf, make, pemOf, type Made, type Spec } from '../../../pki/testing/chains';
 import { keytoolIn } from '../../../pki/testing/keytool';
+import { opensslIn } from '../../../pki/testing/openssl';
 import { verifyChain } from '../../../pki/verify/verify-chain';
+import { PodChecks } from './pod-checks';
 import { configMap, judged, pod, secret, webhook } from './testing/objects';
 
 const ca = (name: string, days: Spec['days'], more: Partial<Spec> = {}) => make({ name, ca: true, days, ...more });
@@ -139,6 +141,16 @@ describe('a rotation', () => {
     expect(rotations).toMatchObject([{ step: 'trust-both', message: expect.stringContaining('Restart pod/client') }]);
   });
 
+  test('leaves a warning for a subPath client that is older than the only CA left', async () => {
+    const withClient = (days: number) =>
+      judged([
+        configMap('ca', [next]),
+        secret('a', [onNext]),
+        pod('client', { configMap: 'ca', subPath: 'ca.crt', days }),
+      ]);
+    expect([warningsOf(await withClient(9)), warningsOf(await withClient(1))]).toEqual([['stale-bundle'], []]);
+  });
+
   test("of a mesh's root is followed through the issuer that a pod mounts", async () => {
     const [before, after] = [await ca('Mesh', [-9, 30], { issuer: old }), await ca('Mesh', [-1, 30], { issuer: next })];
     const mesh = (roots: Made[], issuer: Made) =>
@@ -244,6 +256,31 @@ test('expired leaves of two public roots do not make one replace the other', asy
     secret('c', [onOld], [], acme),
   ]);
   expect(report.rotations).toEqual([]);
+});
+
+test("a leaf that names its CA's serial number is not judged by another leaf of that CA", async () => {
+  const dir = mkdtempSync(path.join(tmpdir(), 'fairlead-trust-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  const files = {
+    'ca.crt': old.pem,
+    'ca.key': old.key,
+    key: onOld.key,
+    ext: 'authorityKeyIdentifier=keyid,issuer:always',
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(path.join(dir, name), text);
+  opensslIn(dir)('req -new -key key -subj /CN=web -out csr');
+  const pem = String(opensslIn(dir)('x509 -req -in csr -CA ca.crt -CAkey ca.key -set_serial 1 -days 9 -extfile ext'));
+  const renewed = await ca('CA', [-1, 900], { keyOf: old });
+  const report = await judged([configMap('ca', [renewed]), secret('a', [onOld]), secret('b', [{ ...onOld, pem }])]);
+  expect(rejections(report)).toEqual(['ca rejects b']);
+});
+
+test('an error in judging is told, and leaves nobody waiting', async () => {
+  const spy = vi.spyOn(PodChecks.prototype, 'factsOf').mockImplementation(() => {
+    throw new Error('Out of order.');
+  });
+  onTestFinished(() => spy.mockRestore());
+  await expect(judged([secret('a', [onOld])])).rejects.toThrow(/failed.*Out of order/);
 });
 
 test('a leaf that outlives its CA is a warning, and a problem once the CA has ended', async () => {

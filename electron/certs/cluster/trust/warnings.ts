@@ -12,6 +12,9 @@ import { bundlesText, distinct, findingOn, leavesText, secretsText } from './wor
 
 const endOf = ({ chain }: Leaf): string => describeCertificate(chain[0]).notAfter;
 
+const beginOf = ({ certificates }: Authority): number =>
+  Math.min(...[...certificates.values()].map(({ validFrom }) => Date.parse(validFrom)));
+
 function outlived(graph: TrustGraph, authority: Authority, now: number): Finding[] {
   const { info, id } = authority;
   if (!info) return [];
@@ -56,7 +59,7 @@ function besideLacks(graph: TrustGraph, family: Family): Finding[] {
 /** A pod that is older than its Secret's CA started with a leaf of another, which may have left no other trace. */
 function predating(graph: TrustGraph, authority: Authority): Finding[] {
   if (!graph.bundlesOf(authority).some(({ role }) => role === 'client' || role === 'webhook')) return [];
-  const began = Math.min(...[...authority.certificates.values()].map(({ validFrom }) => Date.parse(validFrom)));
+  const began = beginOf(authority);
   const labels = graph
     .leavesOf(authority)
     .flatMap(({ pair, served }) => (served ? [] : pair.unchecked))
@@ -64,6 +67,19 @@ function predating(graph: TrustGraph, authority: Authority): Finding[] {
   if (labels.length === 0) return [];
   const message = `${labelOf(authority)} is newer than ${firstNames(distinct(labels))}, which may still serve a leaf of the CA before it. Check the pods.`;
   return [{ code: 'pods-not-checked', message, authorities: [authority.id] }];
+}
+
+/** A copy of a bundle that is older than a CA cannot hold it, whatever the bundle holds now. */
+function staleCopies(graph: TrustGraph, authority: Authority): Finding[] {
+  if (!graph.leavesOf(authority).some(isLive)) return [];
+  const began = beginOf(authority);
+  const above = graph.lineageOf(authority).filter((each) => each !== authority);
+  return graph.bundlesOf(authority).flatMap(({ ref, role, holds, behind = [] }) => {
+    const stale = distinct(behind.flatMap(({ who, startedAt }) => (startedAt < began ? who : [])));
+    if (role !== 'client' || stale.length === 0 || above.some((each) => holds.has(each))) return [];
+    const message = `${firstNames(stale)} got ${bundleLabel(ref)} by subPath or in a variable before ${labelOf(authority)} was made, and so would reject its leaves. Restart ${stale.length > 1 ? 'them' : 'it'}.`;
+    return { code: 'stale-bundle', message, authorities: [authority.id], bundles: [ref] };
+  });
 }
 
 function unread({ bundles }: TrustGraph): Finding[] {
@@ -79,7 +95,11 @@ function unread({ bundles }: TrustGraph): Finding[] {
 
 export const findWarnings = (graph: TrustGraph, families: Family[], now: number): Finding[] => [
   ...families.flatMap((family) => besideLacks(graph, family)),
-  ...graph.authorities.flatMap((each) => [...outlived(graph, each, now), ...predating(graph, each)]),
+  ...graph.authorities.flatMap((each) => [
+    ...outlived(graph, each, now),
+    ...predating(graph, each),
+    ...staleCopies(graph, each),
+  ]),
   ...ended(graph),
   ...unread(graph),
 ];
