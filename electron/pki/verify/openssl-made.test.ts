@@ -1,4 +1,5 @@
 // Chains as openssl's own commands make them, where clients mind what no signature shows.
+import { spawnSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -43,7 +44,6 @@ test.each([
   ['another kind of key', { extensions: NO_IDS, key: 'ed25519' }, 'accepted'],
 ])("a leaf with its CA's subject and %s is judged as by openssl", (_, spec, expected) => {
   expect(verdictOn({ name: 'CA', ...spec })).toEqual([expected]);
-  const verify = () => openssl('verify -CAfile ca.crt leaf.crt');
-  if (expected === 'accepted') verify();
-  else expect(verify).toThrow('self-signed');
+  const { status } = spawnSync('openssl', ['verify', '-CAfile', 'ca.crt', 'leaf.crt'], { cwd: dir });
+  expect(status === 0).toBe(expected === 'accepted');
 });
