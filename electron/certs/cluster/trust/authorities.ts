@@ -4,6 +4,7 @@ import type { CertificateInfo } from '../../../../shared/certs';
 import { commonNameOf } from '../../../../shared/chain-links';
 import { shortKey } from '../../../../shared/chain-verdict';
 import { oneLine } from '../../../base/text';
+import { mayIssue } from '../../../pki/parse/certificate-fields';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { issuerId, subjectId } from '../../../pki/verify/key-ids';
 import { isSelfSigned, isSignedBy, MAX_SIGNATURES } from '../../../pki/verify/paths';
@@ -16,6 +17,8 @@ export interface Authority {
   name: string;
   /** The same for those that could be taken for one another. */
   likeness: string;
+  /** It is a leaf that signs itself, and can sign no other. */
+  isLeaf?: boolean;
   /** By fingerprint. Empty where only its signatures were seen. */
   certificates: Map<string, X509Certificate>;
   /** Of the one that ends last. */
@@ -79,12 +82,14 @@ export class Authorities {
   #addOne(certificate: X509Certificate): Authority {
     const info = describeCertificate(certificate);
     const [id, name] = [idOf(info), nameKey(info.subject)];
+    const isLeaf = !mayIssue(certificate);
     // Many servers sign themselves as `localhost`, and are told apart by their hosts.
-    const likeness = info.isCa ? name : `${name} ${info.sans.join()}`;
+    const likeness = isLeaf && info.sans.length > 0 ? `${name} ${info.sans.join()}` : name;
     const authority: Authority = this.#byId.get(id) ?? {
       id,
       name: oneLine(info.name, 100),
       likeness,
+      isLeaf,
       certificates: new Map(),
     };
     if (!authority.info) append(this.#candidates, name, certificate);

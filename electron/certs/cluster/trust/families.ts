@@ -69,7 +69,7 @@ export function familiesOf(graph: TrustGraph): Family[] {
     graph
       .leavesOf(authority)
       .filter(({ pair, served, lineage }) => pair.issuer && !pair.isPublic && !served && lineage.at(-1) === authority)
-      .flatMap(({ pair }) => (authority.info?.isCa && !authority.info.sans.length ? pair.issuer : [])),
+      .flatMap(({ pair }) => (!authority.isLeaf && authority.info?.sans.length === 0 ? pair.issuer : [])),
   );
   for (const namesakes of groupBy(graph.authorities, ({ likeness }) => likeness).values()) {
     if (namesakes.length > 1) joinNamesakes(graph, namesakes, kinship);

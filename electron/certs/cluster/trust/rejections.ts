@@ -37,8 +37,8 @@ const issuerReferenceOf = memoize((leaf: X509Certificate) =>
 /** The same for leaves that every bundle judges alike. */
 function kindOf({ chain: [leaf, ...sent], lineage }: Leaf): string {
   const standsAlone = lineage.some(
-    ({ info, certificates }) =>
-      info?.isCa === false || certificates.has(fingerprintOf(leaf)) || [...certificates.values()].some(constrainsNames),
+    ({ isLeaf, certificates }) =>
+      isLeaf || certificates.has(fingerprintOf(leaf)) || [...certificates.values()].some(constrainsNames),
   );
   return [lineage[0]?.id, issuerReferenceOf(leaf), ...(standsAlone ? [leaf, ...sent] : sent).map(fingerprintOf)].join();
 }

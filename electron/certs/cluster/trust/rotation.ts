@@ -157,7 +157,7 @@ export function rotationOf(
   const known = new Set([...clientBundlesOf(graph, family), ...webhooks]);
   const others = all.filter((each) => !known.has(each) && (each.role === 'beside' || each.role === 'peer'));
   // A leaf that signs itself is its own `ca.crt`, and nobody else's.
-  const [judged, beside] = known.size > 0 ? [[...known], others] : [next.info?.isCa === false ? [] : others, []];
+  const [judged, beside] = known.size > 0 ? [[...known], others] : [next.isLeaf ? [] : others, []];
   if (judged.length === 0) return undefined;
 
   const old = family.filter((each) => each !== next);

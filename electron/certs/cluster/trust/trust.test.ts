@@ -8,6 +8,7 @@ import { describeCertificate } from '../../../pki/parse/describe';
 import { bundleOf, chainOf, make, pemOf, type Made, type Spec } from '../../../pki/testing/chains';
 import { keytoolIn } from '../../../pki/testing/keytool';
 import { opensslIn } from '../../../pki/testing/openssl';
+import { VERSION_1_ROOT } from '../../../pki/testing/version-1';
 import { verifyChain } from '../../../pki/verify/verify-chain';
 import { PodChecks } from './pod-checks';
 import { configMap, judged, pod, secret, webhook } from './testing/objects';
@@ -61,6 +62,12 @@ describe('a rotation', () => {
     const client = pod('client', { configMap: 'ca', subPath: 'ca.crt', days: 1 });
     const { rotations } = await judged([configMap('ca', [old, next]), secret('a', [onOld]), client]);
     expect(rotations).toMatchObject([{ step: 'trust-both', message: expect.stringContaining('Restart pod/client') }]);
+  });
+
+  test('is seen between roots of version 1, which have no CA flag', async () => {
+    const bundle = configMap('ca', { 'ca.crt': VERSION_1_ROOT });
+    const report = await judged([bundle, secret('a', [await leafOf(await ca('root', [-1, 90]))])]);
+    expect([rejections(report), report.rotations[0]?.step]).toEqual([['ca rejects a'], 'trust-both']);
   });
 
   test('spans namespaces', async () => {

@@ -40,7 +40,7 @@ function ended({ leaves }: TrustGraph): Finding[] {
 
 /** Nothing says that a `ca.crt` is used to verify other pods, and nothing says that it is not. */
 function besideLacks(graph: TrustGraph, family: Family): Finding[] {
-  const inUse = family.filter((each) => each.info?.isCa !== false && graph.leavesOf(each).some(isLive));
+  const inUse = family.filter((each) => !each.isLeaf && graph.leavesOf(each).some(isLive));
   if (family.length < 2 || inUse.length === 0) return [];
   const judged = new Set(clientBundlesOf(graph, family));
   const lineages = inUse.map((each) => graph.lineageOf(each));
