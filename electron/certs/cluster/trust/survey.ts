@@ -67,11 +67,11 @@ function bundleOf(
     (delivery === 'subPath' || delivery === 'env') && startedAt < writtenAt ? { who, startedAt } : [],
   );
   const ref: BundleRef = { kind, namespace, name, key, ...(mountedBy.length > 0 && { mountedBy }) };
-  // A leaf with its issuers is a copy of a chain.
+  // What begins with a leaf is a copy of a chain. One further down is only pinned.
   return {
     ref,
     home,
-    role: certificates.some(isLeaf) ? 'listed' : role,
+    role: certificates.slice(0, 1).some(isLeaf) ? 'listed' : role,
     certificates,
     problem,
     behind,

@@ -70,6 +70,16 @@ describe('a rotation', () => {
     expect([rejections(report), report.rotations[0]?.step]).toEqual([['ca rejects a'], 'trust-both']);
   });
 
+  test('counts a bundle that also pins some leaf, and not a copy of a chain', async () => {
+    const pinned = await leafOf(other);
+    const report = await judged([
+      configMap('ca', [old, pinned]),
+      configMap('copy', [onOld, old]),
+      secret('a', [onNext]),
+    ]);
+    expect(rejections(report)).toEqual(['ca rejects a']);
+  });
+
   test('spans namespaces', async () => {
     const report = await judged([configMap('clients/ca', [old]), secret('servers/a', [onNext], [next])]);
     expect(rejections(report)).toEqual(['ca rejects a']);
