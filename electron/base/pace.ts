@@ -12,6 +12,12 @@ export function pacer(): () => Promise<void> {
   };
 }
 
+/** Returns a function to await before a short task, of which many may come at once. It lets one go in each turn of the loop. */
+export function turnTaker(): () => Promise<void> {
+  let last = Promise.resolve();
+  return () => (last = last.then(() => setImmediate()));
+}
+
 /** `replaceAll` for text that may have millions of matches, which would block the event loop for seconds. */
 export async function replacePaced(
   text: string,

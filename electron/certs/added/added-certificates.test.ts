@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import net from 'node:net';
 import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 import { expect, test } from 'vitest';
 import type { CertEndpoint } from '../../../shared/certs';
@@ -166,4 +167,18 @@ test('a PKCS#12 file that was unlocked once warns of its end at later launches, 
   await pack(next);
   await expect.poll(issues).toEqual(['unread']);
   expect(second.entry(id)).not.toHaveProperty('verdict');
+});
+
+test('files that are added together load in separate turns of the event loop', async () => {
+  const dir = await tempDir();
+  for (let index = 0; index < 30; index++) await write(dir, `${index}.crt`, authority.cert);
+  const { added, certificates } = await startAdded(dir);
+  await added.addPaths([dir]);
+  const loaded = () => certificates.entries().filter(({ status }) => status.phase === 'loaded').length;
+  let mostInOneTurn = 0;
+  for (let before = loaded(); before < 30; before = loaded()) {
+    await setImmediate();
+    mostInOneTurn = Math.max(mostInOneTurn, loaded() - before);
+  }
+  expect(mostInOneTurn).toBeLessThanOrEqual(2);
 });

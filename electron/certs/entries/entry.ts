@@ -1,5 +1,4 @@
 import type { X509Certificate } from 'node:crypto';
-import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type {
   CertEntry,
@@ -12,6 +11,7 @@ import type { ChainVerdict } from '../../../shared/chain-verdict';
 import { Emitter } from '../../base/emitter';
 import { codeOf, Failure } from '../../base/failure';
 import { memoize } from '../../base/memoize';
+import { turnTaker } from '../../base/pace';
 import { describeCertificate } from '../../pki/parse/describe';
 import type { Input } from '../../pki/parse/material';
 import { needsPassphrase } from '../../pki/parse/errors';
@@ -37,9 +37,8 @@ export interface User {
 
 const MAX_HISTORY = 50;
 
-let lastTurn = Promise.resolve();
-/** What is embedded needs no read, so a kubeconfig's hundreds of entries would all be parsed in one turn of the loop. */
-const ownTurn = (): Promise<void> => (lastTurn = lastTurn.then(() => setImmediate()));
+/** A scan or a kubeconfig brings hundreds of entries, whose reads would all end in one turn of the loop. */
+const turnToParse = turnTaker();
 
 /** One set of watched files, with its users and its history. Secrets stay in `value`, out of `view`. */
 export class Entry<T extends Content> {
@@ -172,7 +171,7 @@ export class Entry<T extends Content> {
     const reloader = new Reloader<T>(this.fileWatcher, {
       files: this.#parts.flatMap((part) => ('file' in part ? [part.file] : [])),
       parse: async (read) => {
-        if (read.length === 0) await ownTurn();
+        await turnToParse();
         return this.#parse(this.#inputs(read));
       },
     });

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { turnTaker } from '../../base/pace';
 import { fold, type Directories, type DirectoryHandle } from './directories';
 import { EventLog } from './event-log';
 import { walkPath, type Visitor } from './walk-path';
@@ -11,6 +12,9 @@ export interface Listeners {
   /** Hears at once of an entry that came or went. The hint for it still follows. */
   onRename?: OnHint;
 }
+
+/** Watches that begin together, as after a scan or a sleep, would take each step together and hold up the loop. */
+const turnToArm = turnTaker();
 
 /** One caller's paths: it watches the directories on the way to them, and turns bursts of events into hints. */
 export class Subscription {
@@ -70,6 +74,7 @@ export class Subscription {
   }
 
   async #arm(): Promise<void> {
+    await turnToArm();
     // The old handles go last, so that a directory which is still on the way stays watched throughout.
     const old = this.#handles.length;
     const visit = async (directory: string, name: string): Promise<void> => {
