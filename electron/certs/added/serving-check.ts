@@ -152,6 +152,6 @@ export class ServingCheck {
     const verdict = await this.verdicts.verifyServed(entry, sent, demands);
     const { onDisk, lastGood } = this.#held;
     if (onDisk.length === 0 && !lastGood?.length) return { phase: 'not-compared', ...seen, verdict };
-    return { ...compareServed(sent.map(describeCertificate), this.#held), ...seen, verdict };
+    return { ...compareServed(sent.map(describeCertificate), this.#held, demands.now), ...seen, verdict };
   }
 }

@@ -20,8 +20,8 @@ export interface CheckOptions extends ClusterFlags {
   inventory: Pick<SecretInventory, 'pod' | 'otherHolder' | 'unmatchedWebhooks' | 'verdictOnServed'>;
   secret: TlsSecret;
   controllers: readonly NamedController[];
-  /** Fingerprints that the Secret was seen to hold. With them, a rollback or a change of all names is known as stale too. */
-  heldBefore?: readonly string[];
+  /** Chains that the Secret was seen to hold. With them, a rollback or a change of all names is known as stale too. */
+  heldBefore?: readonly CertificateInfo[][];
   signal: AbortSignal;
   /** Gets each result once, as soon as it is known. */
   onResult?(result: PodResult): void;

@@ -4,10 +4,9 @@ import type { RefusedChain } from '../../../../shared/chain-verdict';
 import { holdsAuthority } from '../../../../shared/secret-faults';
 import { kindOfRoute, type PodResult, type TlsSecret } from '../../../../shared/tls-secrets';
 import { describeCertificate } from '../../../pki/parse/describe';
-import { isSelfSigned, isSignedBy } from '../../../pki/verify/paths';
-import { holds } from '../../../pki/verify/trust-bundle';
+import { isSignedBy } from '../../../pki/verify/paths';
 import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
-import { presents } from '../../added/compare-served';
+import { servesChain } from '../../added/compare-served';
 import type { SecretInventory } from '../inventory/inventory';
 import { recordOf } from '../inventory/rows';
 import type { Answer } from './handshakes';
@@ -25,7 +24,7 @@ export interface Visit {
 interface Grounds {
   secret: TlsSecret;
   inventory: Pick<SecretInventory, 'verdictOnServed'>;
-  heldBefore?: readonly string[];
+  heldBefore?: readonly CertificateInfo[][];
 }
 
 /** What a port for plain HTTP, say, or one that is declared and not used, makes of a handshake. */
@@ -54,18 +53,12 @@ function worthTelling(results: PodResult[]): PodResult[] {
   );
 }
 
-/** An intermediate that the Secret lacks may come from a file of the server's own, unless the Secret once had it or it has ended. */
-function hasOtherIssuers({ secret, heldBefore = [] }: Grounds, sent: Chain, now: number): boolean {
+/** Of what a server sends, only the certificates that sign one another can be seen. */
+function visibleChainOf(secret: TlsSecret): CertificateInfo[] {
   const own = recordOf(secret)?.content.x509 ?? [];
-  // Of what a server sends, only the certificates that sign one another can be seen.
-  const linked = own.filter((each, index) => index === 0 || own.some((other) => isSignedBy(other, each)));
-  const isDropped = ({ fingerprint256, notAfter }: CertificateInfo): boolean =>
-    heldBefore.includes(fingerprint256) || Date.parse(notAfter) < now;
-  const added = sent.filter((each) => !isSelfSigned(each) && !holds(own, each)).map(describeCertificate);
-  return (
-    own.length > 0 &&
-    (!presents(sent.map(describeCertificate), linked.map(describeCertificate)) || added.some(isDropped))
-  );
+  return own
+    .filter((each, index) => index === 0 || own.some((other) => isSignedBy(other, each)))
+    .map(describeCertificate);
 }
 
 function refusalOf(
@@ -91,7 +84,7 @@ export function resultsOf(
   { target, replies, at }: Visit,
   peers: CertificateInfo[] = [],
 ): PodResult[] {
-  const { secret, heldBefore } = grounds;
+  const { secret, heldBefore = [] } = grounds;
   const { namespace, name, route, run, problem } = target;
   const kind = route && kindOfRoute(route);
   const about = {
@@ -103,6 +96,7 @@ export function resultsOf(
     ...(run && { run }),
   };
   const expected = expectedOf(secret);
+  const own = visibleChainOf(secret);
   const otherLeaves = secret.otherPairs?.map(({ chain }) => chain[0]?.fingerprint256) ?? [];
   function verdictOn({ heldBy, path }: Reply, chain: Chain): Verdict {
     const served = describeCertificate(chain[0]);
@@ -113,9 +107,9 @@ export function resultsOf(
       now: at,
       changedAt: secret.changedAt,
       createdImmutable: secret.createdImmutable,
-      heldBefore: heldBefore?.includes(served.fingerprint256),
+      heldBefore: heldBefore.some(([leaf]) => leaf?.fingerprint256 === served.fingerprint256),
       heldBy,
-      otherIssuers: hasOtherIssuers(grounds, chain, at),
+      otherIssuers: own.length > 0 && !servesChain(chain.map(describeCertificate), own, heldBefore, at),
     };
     return expected ? judge({ ...evidence, expected }) : judgeAmong(peers, evidence, secret.problem);
   }

@@ -1,3 +1,4 @@
+import type { CertificateInfo } from '../../../../shared/certs';
 import type { IngressController, SecretCheck, SecretRef, TlsSecret } from '../../../../shared/tls-secrets';
 import { Emitter } from '../../../base/emitter';
 import { Failure, toProblem } from '../../../base/failure';
@@ -23,7 +24,7 @@ export interface CheckSettings {
   kubeconfigOf(context: string): ClusterFlags | undefined;
 }
 
-const MOST_REMEMBERED = 60;
+const MOST_REMEMBERED = 50;
 
 export const secretNotFound = ({ namespace, name }: SecretRef): Failure =>
   new Failure(
@@ -39,7 +40,7 @@ export class CheckRunner {
   state: CheckState = { status: { phase: 'idle' }, pods: [], untrusted: [] };
   #lastEnded = this.state;
   #running: AbortController | undefined;
-  #held: string[] = [];
+  #held: CertificateInfo[][] = [];
   /** The earliest date that the present chain was given. A later list may date it by a new label. */
   #dated: { chain: string; changedAt: number } | undefined;
   readonly #departures = new Departures(() => this.onChange());
@@ -56,8 +57,9 @@ export class CheckRunner {
 
   /** A pod that still serves what the Secret once held is stale, whatever its names and dates. */
   remember(secret: TlsSecret | undefined): void {
-    const fingerprints = secret?.chain.map(({ fingerprint256 }) => fingerprint256) ?? [];
-    this.#held = [...new Set([...this.#held, ...fingerprints])].slice(-MOST_REMEMBERED);
+    if (!secret?.chain.length || this.#held.some((each) => fingerprintsOf(each) === fingerprintsOf(secret.chain)))
+      return;
+    this.#held = [...this.#held, secret.chain].slice(-MOST_REMEMBERED);
   }
 
   /**
