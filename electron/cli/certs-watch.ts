@@ -120,7 +120,16 @@ async function watch(args: string[], json: boolean): Promise<void> {
     const [chain, now] = [value && chainIn(kindOf(value), value.x509), Date.now()];
     const hasKey = kindOf(value) === 'pair';
     const verdict =
-      chain && verifyFile(chain, { file, hasKey, neighbours: neighbours.value, system, watched: [], now });
+      chain &&
+      verifyFile(chain, {
+        file,
+        hasKey,
+        inFile: value?.beside,
+        neighbours: neighbours.value,
+        system,
+        watched: [],
+        now,
+      });
     clearTimeout(timer);
     if (verdict?.changesAt) timer = setTimeout(print, Math.min(verdict.changesAt - now, CLOCK_CHECK_MS));
     const line = (json ? jsonLine : textLine)(status, value, verdict);

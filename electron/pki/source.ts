@@ -5,7 +5,7 @@ import type { Bundle, Input, Pair } from './parse/material';
 import { readBundle, readPair } from './parse/read-material';
 
 /** All that an entry shows of what its files hold. */
-export type Content = Pick<Bundle, 'certificates' | 'warnings'> & Partial<Pick<Bundle, 'x509'>>;
+export type Content = Pick<Bundle, 'certificates' | 'warnings'> & Partial<Pick<Bundle, 'x509' | 'beside'>>;
 
 /** A file to watch, or bytes from within a kubeconfig. Their label stays the same through a rotation. */
 export type Part = { file: string } | (Input & { kubeconfig: string });

@@ -16,6 +16,8 @@ export interface AroundFile extends Demands {
   /** Absolute. */
   file: string;
   hasKey: boolean;
+  /** The CAs in the file itself, where it is a manifest. They count in place of its neighbours. */
+  inFile?: TrustBundle;
   neighbours: Neighbour[];
   system: TrustBundle;
   /** The trust bundles that are watched. Pass the same array each time, since it is indexed once. */
@@ -61,14 +63,14 @@ function withNextStep(verdict: ChainVerdict): ChainVerdict {
 }
 
 export function verifyFile(sent: Chain, around: AroundFile): ChainVerdict {
-  const { file, hasKey: _, neighbours, system, watched, ...demands } = around;
+  const { file, hasKey: _, inFile, neighbours, system, watched, ...demands } = around;
   const authorities = neighbours.filter((each) => each.file !== file && path.basename(each.file) !== CHAIN_FILE);
   const [first, second] = authorities;
   const beside = first && {
     label: authorities.map((each) => path.basename(each.file)).join(' and '),
     certificates: second ? [...first.certificates, ...second.certificates] : first.certificates,
   };
-  const own = verifyOwnChain(sent, { ...demands, beside, system, seen: indexOf(watched).seen });
+  const own = verifyOwnChain(sent, { ...demands, beside: inFile ?? beside, system, seen: indexOf(watched).seen });
   if (own.trustedFrom !== undefined) return own;
   if (own.outcome !== 'refused') return byWatched(sent, watched, demands) ?? withNextStep(own);
   const message = own.problem.code === 'issuer-not-found' && whyLeafAlone(sent, around);

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { tempDir, write } from '../../cluster/testing/fixture';
 import { sourceOf } from '../../pki/source';
 import { DAY_MS, make, pemOf, type Made } from '../../pki/testing/chains';
+import { kubeconfigOf, secretOf } from '../../pki/testing/manifests';
 import { watchClusters } from '../credentials/watched-clusters';
 import { startJudged } from '../testing/engine';
 
@@ -49,6 +50,25 @@ test.each<[string, [Made, ...Made[]], Record<string, Made[]>, object]>([
 test("a pair that this computer's roots accept is valid, whatever ca.crt holds", async () => {
   const { expectVerdict } = await watchPair([leaf, middle], { 'ca.crt': [stranger] }, [root]);
   await expectVerdict(accepted("this computer's roots"));
+});
+
+const secretWith = (ca: Made) =>
+  secretOf('web', { 'tls.crt': pemOf(leaf, middle), 'tls.key': leaf.key, 'ca.crt': ca.pem });
+
+test.each<[string, object, object]>([
+  ['a Secret with its root', secretWith(root), accepted('ca.crt of Secret shop/web')],
+  ['a Secret with a root of the same name', secretWith(namesake), refused('wrong-ca-key')],
+  [
+    'a kubeconfig of a cluster that was made anew',
+    kubeconfigOf(namesake.pem, { cert: direct.pem, key: direct.key }),
+    refused('wrong-ca-key'),
+  ],
+])('%s is judged by the CA in that manifest, whatever lies beside it', async (_, manifest, verdict) => {
+  const dir = await tempDir();
+  await write(dir, 'ca.crt', root.pem);
+  const cert = await write(dir, 'manifest.json', JSON.stringify(manifest));
+  const { certificates, reaches } = startJudged();
+  await reaches(certificates.use(sourceOf({ kind: 'pair', cert })).id, { verdict });
 });
 
 test('the verdict follows a ca.crt that is not itself listed', async () => {

@@ -130,7 +130,15 @@ export class Verdicts {
     const file = fileOf(entry);
     const neighbours = this.#folders.get(path.dirname(file));
     const [system] = await Promise.all([(this.#system ??= this.readRoots()), neighbours?.first]);
-    return { file, hasKey: entry.kind === 'pair', neighbours: neighbours?.value ?? [], system, watched: this.#watched };
+    const inFile = this.certificates.watched.get(entry.id)?.value?.beside;
+    return {
+      file,
+      hasKey: entry.kind === 'pair',
+      inFile,
+      neighbours: neighbours?.value ?? [],
+      system,
+      watched: this.#watched,
+    };
   }
 
   /** Whether there was anything new to judge. */

@@ -1,4 +1,5 @@
 // A manifest, here, is YAML or JSON with certificate files inside: Secrets, ConfigMaps, lists of them, or a kubeconfig.
+import type { X509Certificate } from 'node:crypto';
 import type { CertificateInfo } from '../../../shared/certs';
 import { codeOf, Failure } from '../../base/failure';
 import { pacer } from '../../base/pace';
@@ -6,12 +7,12 @@ import { decodeText, firstNames } from '../../base/text';
 import { Contents } from './contents';
 import { needsPassphrase, withFileName } from './errors';
 import type { ManifestValue } from './manifest-values';
-import type { Input } from './material';
+import type { Bundle, Input } from './material';
 import { nameStem } from './name-stem';
 
 /** A value that holds certificates, or should. */
 export interface EmbeddedFile {
-  cert: Input;
+  cert: ManifestValue;
   /** The value beside it that is named as its key. */
   key?: Input;
   /** Why that value cannot be read. */
@@ -20,6 +21,7 @@ export interface EmbeddedFile {
   hasKey: boolean;
   /** As far as they could be read. */
   certificates: CertificateInfo[];
+  x509: X509Certificate[];
   /** Why they could not all be. */
   failure?: Failure;
 }
@@ -35,6 +37,7 @@ const LOOKS_LIKE_MANIFEST =
   /\bkind["']?\s{0,80}:\s{0,80}["']?(?:Secret|ConfigMap|Config)(?:List)?["']?\s{0,80}(?:[,}#]|$)|^\W{0,8}(?:clusters|users)["']?:/m;
 /** Any other value that does not parse is a password or a script, and no damaged certificate. */
 const CERTIFICATE_NAME = /\.(?:crt|cer|cert|p7b|p12|pfx|jks|jceks)$|^(?:certificate-authority|client-certificate)$/i;
+const BUNDLE_NAME = /^ca\.(?:crt|pem)$|^certificate-authority$/;
 const KEY_NAME = /\.key$|^client-key$/i;
 
 interface ReadValue {
@@ -83,6 +86,7 @@ function filesAmong(values: ReadValue[]): EmbeddedFile[] {
       keyFailure: key?.value.withheld && key.failure,
       hasKey,
       certificates,
+      x509: contents.certificates.map(({ x509 }) => x509),
       failure,
     };
   });
@@ -145,6 +149,16 @@ export function bundleFiles({ files }: Manifest): EmbeddedFile[] {
   const unlocked = preferring(files, (file) => !isLocked(file));
   const keyless = preferring(unlocked, (file) => !file.hasKey);
   return preferring(keyless, (file) => !file.hasKey || !holdsLeaf(file));
+}
+
+/** The CAs that a manifest keeps with its chain. One that cannot be read whole vouches for nothing. */
+export function bundleBeside({ files }: Manifest, chain: EmbeddedFile): Bundle['beside'] {
+  const bundles = files.filter((file) => file !== chain && !file.failure && BUNDLE_NAME.test(file.cert.name));
+  if (bundles.length === 0) return undefined;
+  return {
+    label: firstNames(bundles.map(({ cert }) => cert.label)),
+    certificates: bundles.flatMap(({ x509 }) => x509),
+  };
 }
 
 /** The chain that a server or a client would send. A keystore that repeats it is no second one. */

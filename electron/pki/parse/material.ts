@@ -10,6 +10,8 @@ export interface Bundle {
   x509: X509Certificate[];
   /** Such as that Kubernetes itself would refuse the file's form. */
   warnings: string[];
+  /** Of a chain from a manifest: the CAs that this holds beside it, as a Secret does in `ca.crt`. */
+  beside?: { label: string; certificates: X509Certificate[] };
 }
 
 /** A chain, leaf first, with the key that fits it. It never leaves the main process. */

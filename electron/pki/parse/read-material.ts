@@ -4,7 +4,7 @@ import type { Problem } from '../../../shared/problem';
 import { Failure, toProblem } from '../../base/failure';
 import type { Bundle, Input, Outline, Pair } from './material';
 import { Contents, type FoundCertificate } from './contents';
-import { bundleFiles, chainFile, isLocked, openManifest, type EmbeddedFile } from './manifest';
+import { bundleBeside, bundleFiles, chainFile, isLocked, openManifest, type EmbeddedFile } from './manifest';
 import { keyFits, keyId, publicKeyOf } from './public-key';
 import { certificateWarnings, isForKubernetes, keyWarnings, leafWarnings } from './kubernetes-warnings';
 import { pacer } from '../../base/pace';
@@ -88,16 +88,18 @@ export async function readBundle(input: Input, passphrase?: string): Promise<Bun
 async function chainInputs(
   input: Input,
   passphrase: string | undefined,
-): Promise<Pick<EmbeddedFile, 'cert' | 'key' | 'keyFailure'>> {
+): Promise<{ cert: Input } & Pick<EmbeddedFile, 'key' | 'keyFailure'> & Pick<Bundle, 'beside'>> {
   const manifest = await openManifest(input, passphrase);
   if (!manifest) return { cert: input };
   const file = chainFile(manifest);
-  return { ...file, cert: inputOf(file) };
+  return { ...file, cert: inputOf(file), beside: bundleBeside(manifest, file) };
 }
 
 /** A file's certificates, as a server or a client would send them. Of a Secret, that is `tls.crt` without `ca.crt`. */
-export const readChain = async (input: Input, passphrase?: string): Promise<Bundle> =>
-  readPlainFile((await chainInputs(input, passphrase)).cert, passphrase);
+export async function readChain(input: Input, passphrase?: string): Promise<Bundle> {
+  const { cert, beside } = await chainInputs(input, passphrase);
+  return { ...(await readPlainFile(cert, passphrase)), ...(beside && { beside }) };
+}
 
 /** The leaf, each one's issuer in turn, and then the rest as they came. */
 async function orderChain(leaf: FoundCertificate, all: FoundCertificate[]): Promise<FoundCertificate[]> {
@@ -163,7 +165,11 @@ export async function readPair(cert: Input, key: Input | undefined, passphrase?:
   const keyInputs = key ? await chainInputs(key, passphrase) : own;
   if (keyInputs.keyFailure) throw keyInputs.keyFailure;
   const [bundle, opened] = await matchPair(own.cert, keyInputs.key ?? (key && keyInputs.cert), passphrase);
-  return { ...bundle, key: opened.export({ type: 'pkcs8', format: 'pem' }).toString() };
+  return {
+    ...bundle,
+    ...(own.beside && { beside: own.beside }),
+    key: opened.export({ type: 'pkcs8', format: 'pem' }).toString(),
+  };
 }
 
 /** As `readPair`, for a reader that must know that the key fits, and must not have it. */
