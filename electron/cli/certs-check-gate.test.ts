@@ -45,7 +45,13 @@ async function start(...objects: object[]) {
     const report: CheckReport = JSON.parse(stdout);
     const secret = report.secrets.find(({ name }) => name === 'web');
     expect(code).toBe(report.ok ? 0 : 1);
-    return { ...secret, ok: report.ok, error: report.error, codes: secret?.problems.map((each) => each.code) };
+    return {
+      ...secret,
+      ok: report.ok,
+      error: report.error,
+      told: report.warnings,
+      codes: secret?.problems.map((each) => each.code),
+    };
   }
   const addPod = (name: string, ...ports: PodOptions['ports']) => demo.addPod({ name, ports, mount });
   return { demo, run, check, addPod };
@@ -172,6 +178,23 @@ describe('a pod that serves the leaf', async () => {
     expect(await check()).toMatchObject({ pods: [{ outcome }], codes });
   });
 });
+
+test.each([
+  ['fails a pod that stays behind', 110_000, earlier, ['stale']],
+  ['passes one that catches up', 0, direct, []],
+])(
+  'after a write that may have been only a label, --wait %s',
+  async (_, ageMs, later, codes) => {
+    const { demo, check, addPod } = await start();
+    let handshakes = 0;
+    const serve: App = (...args) => serving(++handshakes > 2 ? later : earlier)(...args);
+    await addPod('web', { port: 8443, serve });
+    demo.store.put(secretOf('web', [direct], [root], writtenIn(-ageMs)));
+    expect(await check()).toMatchObject({ ok: true, told: [{ code: 'not-settled' }] });
+    expect(await check('--wait')).toMatchObject({ codes, told: [] });
+  },
+  60_000,
+);
 
 describe('a stale pod', () => {
   const good = secretOf('web', [direct], [root], LONG_AGO);

@@ -7,6 +7,7 @@ import type { PodResult, SecretCheck, TlsSecret } from '../../shared/tls-secrets
 import { firstNames } from '../base/text';
 import type { PodFindings } from '../certs/cluster/check/check-pods';
 import { expectedOf } from '../certs/cluster/check/judge';
+import { isPropagating } from '../certs/cluster/follow/lagging';
 import { toSecond } from '../pki/verify/wording';
 
 export interface PodReport extends Omit<PodResult, 'served' | 'refused' | 'run'> {
@@ -42,7 +43,7 @@ export interface CheckReport {
   error?: Problem;
 }
 
-interface Checked extends PodFindings {
+export interface Checked extends PodFindings {
   secret: TlsSecret;
 }
 
@@ -125,6 +126,12 @@ function unaskedRoutes(checked: Checked[]): Problem[] {
   return names.length > 0 ? [{ code: 'no-controller', message }] : [];
 }
 
+function unsettledPods(checked: Checked[]): Problem[] {
+  const names = [...new Set(checked.flatMap(({ pods }) => pods.filter(isPropagating).map(({ name }) => name)))];
+  const message = `It is too soon after a write to the Secret to rule out that ${firstNames(names)} ${names.length === 1 ? 'is' : 'are'} stale. Add --wait to find out.`;
+  return names.length > 0 ? [{ code: 'not-settled', message }] : [];
+}
+
 /** One node's trouble leaves its pods unreachable. If the API server forwards to none at all, nothing was checked. */
 function whyNotAsked(pods: PodResult[]): Problem | undefined {
   const dialled = pods.filter(({ port }) => port !== null);
@@ -142,7 +149,7 @@ export function reportOf(all: Findings[], namespace: string | null, now: number,
   const error = all.find(({ obstacle }) => obstacle)?.obstacle ?? whyNotAsked(checked.flatMap(({ pods }) => pods));
   const gaps = new Map(all.flatMap((each) => each.gaps).map((gap) => [gap.message, gap]));
   if (error) gaps.delete(error.message);
-  const warnings = [...gaps.values(), ...unaskedRoutes(checked)];
+  const warnings = [...gaps.values(), ...unaskedRoutes(checked), ...unsettledPods(checked)];
   if (secrets.length === 0 && !error) {
     // A namespace that does not exist lists as an empty one.
     const message =

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { isObjectName } from '../../shared/forward-syntax';
 import type { Problem } from '../../shared/problem';
@@ -7,9 +8,10 @@ import type { TlsSecret } from '../../shared/tls-secrets';
 import { Failure, toProblem } from '../base/failure';
 import { checkPods, SECRETS_AT_ONCE } from '../certs/cluster/check/check-pods';
 import { expectedOf } from '../certs/cluster/check/judge';
+import { isPropagating, PROPAGATING_MS } from '../certs/cluster/follow/lagging';
 import { SecretInventory } from '../certs/cluster/inventory/inventory';
 import type { Cluster } from '../cluster/cluster';
-import { failedReport, reportOf, type CheckReport, type Findings } from './certs-check-report';
+import { failedReport, reportOf, type Checked, type CheckReport, type Findings } from './certs-check-report';
 import { textOf } from './certs-check-text';
 import { parseController, SURVEY_OPTIONS } from './certs-survey-flags';
 import { usageError, wantsJson, type Command } from './command';
@@ -22,6 +24,7 @@ import type { Options } from './split-flags';
 const OPTIONS = {
   ...SURVEY_OPTIONS,
   'expires-within': { type: 'string' },
+  wait: { type: 'boolean' },
 } satisfies Options;
 
 function parseMargin(text: string | undefined): number {
@@ -74,12 +77,16 @@ async function check(args: string[]): Promise<CheckReport> {
       if (status.phase === 'failed') throw Failure.from(status.problem);
       const obstacle = obstacleIn(inventory, namespace, name);
       const controllers = named.map((each) => ({ ...each, context: cluster.context }));
-      const checks = [...secrets.values()].map(async (secret) => {
+      async function checkOne(secret: TlsSecret): Promise<Checked> {
         const found = await inTurn(() =>
           checkPods({ cluster, inventory, secret, controllers, kubeconfig, overrides, signal }),
         );
-        return { secret, ...found };
-      });
+        if (!values.wait || !found.pods.some(isPropagating)) return { secret, ...found };
+        await setTimeout(PROPAGATING_MS, undefined, { signal });
+        // The inventory is live, and keeps a certificate's date through later writes, so the wait has an end.
+        return checkOne(inventory.secrets.get(secret.id) ?? secret);
+      }
+      const checks = [...secrets.values()].map(checkOne);
       return { checked: await Promise.all(checks), gaps, obstacle };
     } finally {
       inventory.close();

@@ -122,6 +122,7 @@ Options of check and trust:
       --ingress-controller [CLASS=]NAMESPACE/SERVICE
                     Ask this service's pods about Ingresses and Gateways.
                     May be repeated
+      --wait        For check: wait until no pod can still be propagating
 
 Other options:
       --key FILE    The private key, if it is not in the certificate's file

@@ -12,12 +12,14 @@ import {
 import { PROPAGATION_MS } from '../check/judge';
 
 /** How closely the timeline tells when a pod picked a renewal up. */
-const PROPAGATING_MS = 5000;
+export const PROPAGATING_MS = 5000;
 const MOST_QUICK_CHECKS = PROPAGATION_MS / PROPAGATING_MS + 2;
 const FIRST_WAIT_MS = 15_000;
 const LONGEST_WAIT_MS = 10 * 60_000;
 /** A pod that has not served the Secret after so many tries may never have been meant to. */
 const MOST_TRIES = 5;
+
+export const isPropagating = ({ outcome }: PodResult): boolean => outcome === 'propagating';
 
 export const isBehind = ({ outcome }: PodResult): boolean => outcome === 'stale' || outcome === 'propagating';
 
@@ -65,7 +67,7 @@ export const isSettled = ({ status, pods, gone = [], untrusted }: Told): boolean
 /** `ageMs` is the time since the Secret changed. It comes from the cluster's clock, so it may be negative. */
 export function nextCheck(told: Told, ageMs: number, tries: Tries): NextCheck | undefined {
   if (isSettled(told)) return undefined;
-  if (told.pods.some(({ outcome }) => outcome === 'propagating') && tries.quick < MOST_QUICK_CHECKS) {
+  if (told.pods.some(isPropagating) && tries.quick < MOST_QUICK_CHECKS) {
     return { inMs: PROPAGATING_MS, pace: 'quick' };
   }
   const isWrong = told.pods.some(isBehind) || told.untrusted.length > 0;
