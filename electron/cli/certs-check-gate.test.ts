@@ -125,8 +125,9 @@ test("a client's certificate fails only once a pod serves it", async () => {
 
 test('it fails where every pod fails the handshake on a port for TLS', async () => {
   const { check, addPod } = await start(secretOf('web', [direct], [root]));
+  await addPod('not-on-loopback', { port: 8443 });
+  expect(await check()).toMatchObject({ codes: [], pods: [{ outcome: 'unreachable', cause: { code: 'refused' } }] });
   await addPod('a', { port: 8080, serve: plain }, { name: 'https', port: 9000, serve: plain });
-  await addPod('b', { port: 8443 });
   expect((await check()).codes).toEqual(['handshake-fails']);
   await addPod('c', { port: 8443, serve: serving(direct) });
   expect((await check()).codes).toEqual([]);

@@ -36,9 +36,12 @@ export const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'ot
 /** A pod may hold the Secret only as a client, so a port without TLS is a fault only if something says it has TLS. */
 function failsHandshake({ problem, port, portName = '', path, webhooks }: Reply): boolean {
   if (problem?.code === 'handshake-refused' || problem?.reason === 'tls-alert') return true;
-  const meantForTls =
-    path.kind === 'controller' || webhooks.length > 0 || /https|tls/.test(portName) || port % 1000 === 443;
-  return meantForTls && NO_TLS_THERE.includes(problem?.code ?? '');
+  if (path.kind === 'controller' || webhooks.length > 0) return NO_TLS_THERE.includes(problem?.code ?? '');
+  // A forward dials loopback, so a server that listens only on its pod's IP refuses it, and so does an unused port.
+  const isListening = problem?.code !== 'refused';
+  return (
+    isListening && (/https|tls/.test(portName) || port % 1000 === 443) && NO_TLS_THERE.includes(problem?.code ?? '')
+  );
 }
 
 /** A port that speaks no TLS is news only where the Secret was found on no other. A pod fails once for each cause. */
