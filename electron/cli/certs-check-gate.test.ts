@@ -133,6 +133,16 @@ test('it fails where every pod fails the handshake on a port for TLS', async () 
   expect((await check()).codes).toEqual([]);
 });
 
+test.each([
+  [false, ['not-found']],
+  [true, undefined],
+])('a deleted Secret that a pod mounts whole, with optional: %s', async (optional, codes) => {
+  const containers = [{ name: 'app', volumeMounts: [{ name: 'pair', mountPath: '/etc/tls' }] }];
+  const volumes = [{ name: 'pair', secret: { secretName: 'web', optional } }];
+  const { check } = await start({ kind: 'Pod', metadata: { name: 'app' }, spec: { containers, volumes } });
+  expect((await check()).codes).toEqual(codes);
+});
+
 test("a pod that has a CA's Secret is not expected to serve it", async () => {
   const data = { 'ca.crt': base64(root.pem), 'ca.key': base64(root.key) };
   const { check, addPod } = await start({ kind: 'Secret', metadata: { name: 'web' }, data });

@@ -228,7 +228,8 @@ export class SecretInventory {
       } else if (synced && !this.options.listSecrets) {
         unlisted.push(references);
         const lookup = this.#lookups.get(key);
-        if (lookup?.record?.content.hasPair) sources.push({ references, ...lookup });
+        const isMissing = references.required && lookup && !lookup.record && !lookup.problem;
+        if (isMissing || lookup?.record?.content.hasPair) sources.push({ references, ...lookup });
         else if (lookup?.problem) unread.push({ name: references.name, problem: lookup.problem });
       }
     }

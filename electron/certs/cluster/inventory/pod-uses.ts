@@ -16,6 +16,8 @@ export interface PodRecord {
     use: PodUse;
     /** Why the Secret is taken to hold a certificate: the pod asks for `tls.crt`, or only a name suggests it. */
     tls?: 'key' | 'name';
+    /** The pod cannot start without it. */
+    required: boolean;
   }[];
 }
 
@@ -73,8 +75,10 @@ const fromVariables = ({ env = [], envFrom = [] }: Json<V1Container>): Received[
     return ref?.name ? [{ kind, name: ref.name, delivery: 'env', at, optional: ref.optional, keys: [ref.key] }] : [];
   }),
   ...envFrom.flatMap(({ prefix = '', secretRef, configMapRef }): Received[] => {
-    const name = (secretRef ?? configMapRef)?.name;
-    return name ? [{ kind: secretRef ? 'Secret' : 'ConfigMap', name, delivery: 'env', at: `${prefix}tls.crt` }] : [];
+    const { name, optional } = { ...(secretRef ?? configMapRef) };
+    return name
+      ? [{ kind: secretRef ? 'Secret' : 'ConfigMap', name, delivery: 'env', at: `${prefix}tls.crt`, optional }]
+      : [];
   }),
 ];
 
@@ -112,7 +116,7 @@ export function podRecord(pod: Models['pod']): PodRecord | undefined {
       return { container, delivery, at, ...(lacksCertificate(each) && { noCertificate: true }) };
     });
     const use: PodUse = { kind: 'pod', name: facts.name, mounts, ...(workload && { workload }) };
-    return { secret, use, tls: tlsSign(all) };
+    return { secret, use, tls: tlsSign(all), required: all.some(({ optional }) => !optional) };
   });
   return { facts, workload, received, uses };
 }

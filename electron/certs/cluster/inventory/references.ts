@@ -12,6 +12,8 @@ export interface References extends Place {
   routes: RouteReference[];
   /** Something takes a certificate from it, or only a name suggests that it holds one. */
   tls?: 'sure' | 'likely';
+  /** A pod that seems to take a certificate from it cannot start without it. */
+  required?: boolean;
 }
 
 export interface Referrers {
@@ -35,9 +37,10 @@ export function gatherReferences(
   const surely = (namespace: string, name: string): References => Object.assign(to(namespace, name), { tls: 'sure' });
   for (const { namespace, name } of known) surely(namespace, name);
   for (const { facts, uses } of pods) {
-    for (const { secret, use, tls } of uses) {
+    for (const { secret, use, tls, required } of uses) {
       const references = to(facts.namespace, secret);
       references.uses.push(use);
+      if (tls && required) references.required = true;
       if (tls === 'key') references.tls = 'sure';
       else if (tls) references.tls ??= 'likely';
     }
