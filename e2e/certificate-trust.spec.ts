@@ -2,6 +2,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { describeCertificate } from '../electron/pki/parse/describe';
 import { make, pemOf, type Made } from '../electron/pki/testing/chains';
+import { kubeconfigOf, secretOf } from '../electron/pki/testing/manifests';
 import { opensslIn } from '../electron/pki/testing/openssl';
 import { shortKey } from '../shared/chain-verdict';
 import { expectAccessible } from './testing/axe';
@@ -121,4 +122,20 @@ test('a PKCS#12 file that was unlocked once is calm at the next launch, and show
   await certs.row('shop.test').click();
   await expect(certs.section('Chain on disk')).toContainText('Shop Issuing CA');
   await expectAccessible(app.page);
+});
+
+test('a dropped Secret or kubeconfig is judged by the CA that it holds', async ({ launch, home }) => {
+  const [server, client] = [credentialOf(await leafOf('web.test', root)), await make({ name: 'admin', issuer: root })];
+  const [secret, kubeconfig] = [path.join(home, 'secret.json'), path.join(home, 'admin.conf')];
+  const values = { 'tls.crt': server.cert, 'tls.key': server.key, 'ca.crt': namesake.pem };
+  await writeFile(secret, JSON.stringify(secretOf('web', values)));
+  await writeFile(kubeconfig, JSON.stringify(kubeconfigOf(root.pem, credentialOf(client))));
+  const app = await launch();
+  const certs = certificatesOf(app);
+  await certs.tab.click();
+  await expect(app.button('Add files…').first()).toBeVisible();
+  await app.drop(secret);
+  await expect(certs.state).toHaveText('Wrong CA key');
+  await app.drop(kubeconfig);
+  await expect(certs.rows).toContainText([/web\.test.*Wrong CA key/, /admin.*Valid/]);
 });
