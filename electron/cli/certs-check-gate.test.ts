@@ -200,8 +200,9 @@ test.each([
     let handshakes = 0;
     const serve: App = (...args) => serving(++handshakes > 2 ? later : earlier)(...args);
     await addPod('web', { port: 8443, serve });
-    demo.store.put(secretOf('web', [direct], [root], writtenIn(-ageMs)));
+    demo.store.put(secretOf('web', [direct], [root], writtenIn(0)));
     expect(await check()).toMatchObject({ ok: true, told: [{ code: 'not-settled' }] });
+    demo.store.put(secretOf('web', [direct], [root], writtenIn(-ageMs)));
     expect(await check('--wait')).toMatchObject({ codes, told: [] });
   },
   60_000,

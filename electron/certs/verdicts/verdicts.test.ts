@@ -67,8 +67,8 @@ test.each<[string, object, object]>([
   const dir = await tempDir();
   await write(dir, 'ca.crt', root.pem);
   const cert = await write(dir, 'manifest.json', JSON.stringify(manifest));
-  const { certificates, reaches } = startJudged();
-  await reaches(certificates.use(sourceOf({ kind: 'pair', cert })).id, { verdict });
+  const handle = startJudged().certificates.use(sourceOf({ kind: 'pair', cert }));
+  await expect.poll(() => handle.entry.verdict).toMatchObject(verdict);
 });
 
 test('the verdict follows a ca.crt that is not itself listed', async () => {
