@@ -3,6 +3,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from '../../demo/network/pki';
+import { make, pemOf } from '../../pki/testing/chains';
 import { infoOf } from '../testing/engine';
 import { presentedBy, servedChain, suggestsPostgres } from './served-chain';
 
@@ -109,4 +110,12 @@ test('a silent server is given up, and its connection closed', async () => {
 test('a port suggests PostgreSQL by its whole number, or by a word of its name', () => {
   const yes = [5432, 6432, 'postgresql', 'tcp-postgresql', 'pg', 'pgbouncer'];
   expect([...yes, 443, 54321, 'upgrade', 'https', undefined].filter(suggestsPostgres)).toEqual(yes);
+});
+
+test('an intermediate that cannot be the issuer is given too, so that the verdict can name it', async () => {
+  const [issuing, namesake] = [await make({ name: 'CA', ca: true }), await make({ name: 'CA', ca: true })];
+  const leaf = await make({ name: 'web', issuer: issuing });
+  const address = await listen(tls.createServer({ cert: pemOf(leaf, namesake), key: leaf.key }));
+  const chain = await servedChain(address, undefined, never);
+  expect(chain.map(({ raw }) => raw)).toEqual([leaf.x509.raw, namesake.x509.raw]);
 });

@@ -53,6 +53,24 @@ function chainOf(socket: tls.TLSSocket): Chain | undefined {
   return leaf && [leaf, ...issuers];
 }
 
+/**
+ * Node links only the certificates that may have issued one another, so a wrong intermediate is not among them. The call
+ * that gives all takes the leaf out of the session, so it comes last, and once.
+ */
+function withUnlinked(linked: Chain | undefined, socket: tls.TLSSocket): Chain | undefined {
+  if (!linked) return undefined;
+  const chain: Chain = [...linked];
+  for (
+    let each = socket.getPeerX509Certificate();
+    each && chain.length < LONGEST_CHAIN;
+    each = each.issuerCertificate
+  ) {
+    const { raw } = each;
+    if (!chain.some((link) => link.raw.equals(raw))) chain.push(new X509Certificate(raw));
+  }
+  return chain;
+}
+
 /** Resolves when the socket closes, with undefined if no certificate came. */
 function presentedOn(stream: Duplex, serverName: string | undefined): Promise<Chain | undefined> {
   const servername = serverName && !net.isIP(serverName) ? serverName : undefined;
@@ -69,7 +87,7 @@ function presentedOn(stream: Duplex, serverName: string | undefined): Promise<Ch
     // This is the one event between the server's certificate and that refusal. The secret that it carries is not read.
     socket.on('keylog', () => (chain ??= chainOf(socket)));
     socket.on('secureConnect', () => {
-      chain = chainOf(socket);
+      chain = withUnlinked(chainOf(socket), socket);
       socket.destroySoon();
     });
     socket.on('error', (error: Error) => (failure ??= error));
