@@ -56,7 +56,7 @@ function worthTelling(results: PodResult[]): PodResult[] {
   );
 }
 
-/** Of what a server sends, only the certificates that sign one another can be seen. */
+/** Where a server ends the handshake early, only the certificates that sign one another can be seen. */
 function visibleChainOf(secret: TlsSecret): CertificateInfo[] {
   const own = recordOf(secret)?.content.x509 ?? [];
   return own
