@@ -120,7 +120,7 @@ test('a rotation, and a chain that is not trusted', async ({ launch, home }) => 
   await picture(app, 'trust');
 
   const [root, oldRoot] = [await make({ name: 'Shop Root', ca: true }), await make({ name: 'Shop Root', ca: true })];
-  const leaf = await make({ name: 'shop.example.com', issuer: root });
+  const leaf = await make({ name: 'shop.example.com', sans: ['shop.example.com'], issuer: root });
   await writeFile(path.join(home, 'tls.crt'), pemOf(leaf, root));
   await writeFile(path.join(home, 'ca.crt'), oldRoot.pem);
   await trust.show('Files');

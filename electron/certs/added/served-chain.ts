@@ -6,14 +6,12 @@ import { codeOf, Failure, messageOf } from '../../base/failure';
 import { ConnectionCut, explainNetworkError, unreachable } from '../../base/network/errors';
 import { raceAddresses } from '../../base/network/race';
 import { secureContext } from '../../base/network/secure-context';
+import type { Chain } from '../../pki/verify/verify-chain';
 
 export interface Address {
   host: string;
   port: number;
 }
-
-/** Leaf first. */
-export type Chain = [X509Certificate, ...X509Certificate[]];
 
 /** A port to shake hands with, however it is reached. */
 export interface Server {
@@ -59,7 +57,7 @@ function chainOf(socket: tls.TLSSocket): Chain | undefined {
  */
 function withUnlinked(linked: Chain | undefined, socket: tls.TLSSocket): Chain | undefined {
   if (!linked) return undefined;
-  const chain: Chain = [...linked];
+  const chain: [X509Certificate, ...X509Certificate[]] = [...linked];
   for (
     let each = socket.getPeerX509Certificate();
     each && chain.length < LONGEST_CHAIN;

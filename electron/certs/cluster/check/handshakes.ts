@@ -5,7 +5,8 @@ import { toProblem } from '../../../base/failure';
 import type { Cluster } from '../../../cluster/cluster';
 import { Dialer, type DialTarget } from '../../../forward/dial/dialer';
 import type { PodAddress } from '../../../forward/transport/link';
-import { presentedBy, suggestsPostgres, type Chain } from '../../added/served-chain';
+import type { Chain } from '../../../pki/verify/verify-chain';
+import { presentedBy, suggestsPostgres } from '../../added/served-chain';
 
 export interface Ask {
   port: number;
