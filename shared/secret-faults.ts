@@ -3,7 +3,15 @@ import { isAuthority, type Validity } from './cert-lifetime';
 import type { ChainVerdict } from './chain-verdict';
 import { groupBy } from './group-by';
 import type { Problem } from './problem';
-import { routeOf, type HeldPair, type PodResult, type SecretCheck, type TlsSecret } from './tls-secrets';
+import {
+  getsCertificate,
+  routeOf,
+  servesSecret,
+  type HeldPair,
+  type PodResult,
+  type SecretCheck,
+  type TlsSecret,
+} from './tls-secrets';
 
 export type Told = Pick<SecretCheck, 'revision' | 'pods' | 'untrusted'>;
 
@@ -104,7 +112,7 @@ export function defectOf(pair: HeldPair): Fault | undefined {
 function isFelt({ issue, problem }: Fault, secret: TlsSecret): boolean {
   if (issue === 'wrong-key' || secret.uses.some(({ kind }) => kind !== 'pod')) return true;
   if (problem.code === 'encrypted' || problem.reason === 'bundle-only' || holdsAuthority(secret)) return false;
-  return secret.uses.some((use) => use.kind === 'pod' && use.mounts.some(({ noCertificate }) => !noCertificate));
+  return secret.uses.some(getsCertificate);
 }
 
 function ofPair(pair: HeldPair, verdict: ChainVerdict | undefined, secret: TlsSecret): Fault[] {
@@ -120,7 +128,7 @@ function ofPair(pair: HeldPair, verdict: ChainVerdict | undefined, secret: TlsSe
 function failedHandshakes(pods: PodResult[]): Fault[] {
   return [...groupBy(pods, routeOf)].flatMap(([route, some]): Fault[] => {
     const failed = some.find(({ handshakeFails }) => handshakeFails);
-    if (!failed || some.some(({ outcome }) => outcome !== 'other' && outcome !== 'unreachable')) return [];
+    if (!failed || some.some(servesSecret)) return [];
     if (route && some.some(({ served }) => served)) return [];
     const message = `No pod ${route ? `of ${route} ` : ''}completes a TLS handshake with this certificate. ${failed.cause?.message}`;
     return [{ issue: 'handshake-fails', problem: { code: 'handshake-fails', message } }];

@@ -1,6 +1,6 @@
 import { lifetimeOf, type Validity } from './cert-lifetime';
 import { defectOf, FAULTS, faultsOf, firstEndOf, podsOf, type Fault } from './secret-faults';
-import { routeOf, type PodResult, type SecretCheck, type TlsSecret } from './tls-secrets';
+import { routeOf, servesSecret, type PodResult, type SecretCheck, type TlsSecret } from './tls-secrets';
 
 /** Nothing fails yet. Most urgent first. */
 const CONCERNS = [
@@ -33,7 +33,7 @@ const endOf = ({ notAfter }: Validity): number => Date.parse(notAfter);
 /** A pod's other ports may serve anything else, and one that was compared with nothing has told nothing. */
 function isNotServed(pods: PodResult[]): boolean {
   const placeOf = (pod: PodResult): string => [pod.namespace, pod.name, routeOf(pod)].join('/');
-  const serving = new Set(pods.filter(({ outcome }) => outcome !== 'other' && outcome !== 'unreachable').map(placeOf));
+  const serving = new Set(pods.filter(servesSecret).map(placeOf));
   return pods.some(
     (pod) => pod.outcome === 'other' && pod.cause?.code !== 'not-compared' && !serving.has(placeOf(pod)),
   );

@@ -72,6 +72,10 @@ export type SecretUse = PodUse | WebhookUse | RouteUse;
 
 export const isRoute = (use: SecretUse): use is RouteUse => use.kind === 'ingress' || use.kind === 'gateway';
 
+/** A pod that gets the leaf, and not only `ca.crt` or a password. */
+export const getsCertificate = (use: SecretUse): boolean =>
+  use.kind === 'pod' && use.mounts.some(({ noCertificate }) => !noCertificate);
+
 export const kindOfRoute = ({ kind, ownerKind }: RouteUse): string =>
   ownerKind ?? (kind === 'ingress' ? 'Ingress' : 'Gateway');
 
@@ -161,6 +165,9 @@ export const routeOf = ({
   ingress,
   ingressKind = 'Ingress',
 }: Pick<PodResult, 'ingress' | 'ingressKind'>): string | undefined => ingress && `${ingressKind} ${ingress}`;
+
+/** Its current certificate, or an earlier one. */
+export const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'other' && outcome !== 'unreachable';
 
 /** The service of the ingress controller that serves an Ingress class. The class is empty where an Ingress names none. */
 export interface IngressController {

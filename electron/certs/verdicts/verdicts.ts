@@ -3,6 +3,7 @@ import type { CertEntry } from '../../../shared/certs';
 import type { ChainVerdict } from '../../../shared/chain-verdict';
 import { Emitter, type Unsubscribe } from '../../base/emitter';
 import { pacer } from '../../base/pace';
+import { sameItems } from '../../base/same-items';
 import type { Content } from '../../pki/source';
 import type { Demands } from '../../pki/verify/defects';
 import { systemRoots } from '../../pki/verify/system-roots';
@@ -20,9 +21,6 @@ type AnyEntry = Entry<Content>;
 export const CLOCK_CHECK_MS = 60_000;
 
 const NONE: TrustBundle['certificates'] = [];
-
-const areSame = (these: readonly unknown[], those: readonly unknown[] | undefined): boolean =>
-  these.length === those?.length && these.every((each, index) => each === those[index]);
 
 const fileOf = ({ files }: CertEntry): string => files[0] ?? '';
 
@@ -110,7 +108,7 @@ export class Verdicts {
       entry.x509 && !entry.chain && !isGone(entry.view) ? { label: labelOf(entry.view), certificates: entry.x509 } : [],
     );
     const partsOf = (all: TrustBundle[]): unknown[] => all.flatMap(({ label, certificates }) => [label, certificates]);
-    if (!areSame(partsOf(bundles), partsOf(this.#watched))) this.#watched = bundles;
+    if (!sameItems(partsOf(bundles), partsOf(this.#watched))) this.#watched = bundles;
   }
 
   #watchFolders(entries: AnyEntry[]): void {
@@ -148,7 +146,7 @@ export class Verdicts {
     const settle = (inputs: unknown[], verify: (now: number) => ChainVerdict): boolean => {
       const now = Date.now();
       const changesAt = entry.view.verdict ? (entry.view.verdict.changesAt ?? Infinity) : 0;
-      if (now < changesAt && areSame(inputs, this.#inputs.get(entry))) return false;
+      if (now < changesAt && sameItems(inputs, this.#inputs.get(entry))) return false;
       this.#inputs.set(entry, inputs);
       entry.setVerdict(chain, verify(now));
       return true;

@@ -1,8 +1,17 @@
 // Turns one pod's answers into its results, with no I/O.
 import type { CertificateInfo } from '../../../../shared/certs';
 import type { RefusedChain } from '../../../../shared/chain-verdict';
+import { groupBy } from '../../../../shared/group-by';
 import { holdsAuthority } from '../../../../shared/secret-faults';
-import { kindOfRoute, type PodResult, type TlsSecret } from '../../../../shared/tls-secrets';
+import {
+  isRoute,
+  kindOfRoute,
+  routeOf,
+  servesSecret,
+  type PodResult,
+  type SecretUse,
+  type TlsSecret,
+} from '../../../../shared/tls-secrets';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { isSignedBy } from '../../../pki/verify/paths';
 import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
@@ -31,7 +40,12 @@ interface Grounds {
 const NO_TLS_THERE = ['not-tls', 'hung-up', 'no-answer', 'refused', 'tls-off'];
 
 const lacksTls = ({ cause }: PodResult): boolean => NO_TLS_THERE.includes(cause?.code ?? '');
-export const servesSecret = ({ outcome }: PodResult): boolean => outcome !== 'other' && outcome !== 'unreachable';
+
+/** Finds the results of each pod or route that uses a Secret. */
+export function resultsByUse(results: PodResult[]): (use: SecretUse) => PodResult[] {
+  const byUse = groupBy(results, (result) => routeOf(result) ?? result.name);
+  return (use) => byUse.get(isRoute(use) ? `${kindOfRoute(use)} ${use.name}` : use.name) ?? [];
+}
 
 /** A pod may hold the Secret only as a client, so a port without TLS is a fault only if something says it has TLS. */
 function failsHandshake({ problem, port, portName = '', path, webhooks }: Reply): boolean {

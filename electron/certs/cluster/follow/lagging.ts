@@ -1,15 +1,8 @@
 // Which pods to ask again after a check, and when.
 import { groupBy } from '../../../../shared/group-by';
-import {
-  isRoute,
-  kindOfRoute,
-  routeOf,
-  type PodResult,
-  type SecretCheck,
-  type SecretUse,
-  type TlsSecret,
-} from '../../../../shared/tls-secrets';
+import type { PodResult, SecretCheck, SecretUse, TlsSecret } from '../../../../shared/tls-secrets';
 import { PROPAGATION_MS } from '../check/judge';
+import { resultsByUse } from '../check/results';
 
 /** How closely the timeline tells when a pod picked a renewal up. */
 export const PROPAGATING_MS = 5000;
@@ -37,9 +30,7 @@ const allPickedUp = (results: PodResult[]): boolean => results.length > 0 && byP
 export function narrow({ chain, uses }: TlsSecret, earlier: PodResult[]): { uses: SecretUse[]; kept: PodResult[] } {
   // A webhook's trust, and a Secret that cannot be read, are judged from all pods together.
   if (chain.length === 0 || uses.some(({ kind }) => kind === 'webhook')) return { uses, kept: [] };
-  const byUse = groupBy(earlier, (result) => routeOf(result) ?? result.name);
-  const resultsOf = (use: SecretUse): PodResult[] =>
-    byUse.get(isRoute(use) ? `${kindOfRoute(use)} ${use.name}` : use.name) ?? [];
+  const resultsOf = resultsByUse(earlier);
   return {
     uses: uses.filter((use) => !allPickedUp(resultsOf(use))),
     // Gateways of several namespaces may have one name.

@@ -1,4 +1,3 @@
-import type { X509Certificate } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { ChainVerdict } from '../../../../shared/chain-verdict';
 import type { Problem } from '../../../../shared/problem';
@@ -20,7 +19,7 @@ import { recordOf, Rows, type RowSource } from './rows';
 import type { SecretRecord } from './secret-record';
 import { Verdicts } from './verdicts';
 import { addWebhooks } from './webhook-secrets';
-import { authoritiesOf, type Webhook } from './webhook-uses';
+import type { Webhook } from './webhook-uses';
 
 export interface InventoryOptions {
   /** Null for all of them. */
@@ -121,11 +120,6 @@ export class SecretInventory {
   /** The one of `gaps` that is about this kind. */
   gapIn(kind: 'secret' | 'pod'): Problem | undefined {
     return gapsOf([kind === 'pod' ? this.#pods : this.#secrets])[0];
-  }
-
-  /** For a use from one of the rows, even one that has been replaced since. */
-  caBundleOf(use: WebhookUse): readonly X509Certificate[] {
-    return authoritiesOf(use);
   }
 
   /** Webhooks that call a service of this namespace, and that are among no Secret's uses. */

@@ -9,6 +9,7 @@ import {
   type SecretUse,
   type TlsSecret,
 } from '../../../../shared/tls-secrets';
+import { sameItems } from '../../../base/same-items';
 import { fingerprintsOf } from '../../entries/summary';
 import type { Lookup, Place } from './lookups';
 import { timeOf } from './pod-facts';
@@ -100,9 +101,6 @@ function rowOf(context: string, source: RowSource): TlsSecret {
     warnings: [...(record?.content.warnings ?? []), ...warningsOf(references, record?.content.x509[0])],
   };
 }
-
-export const sameItems = <T>(a: T[], b: T[]): boolean =>
-  a.length === b.length && a.every((item, index) => item === b[index]);
 
 const sameSource = (a: RowSource, b: RowSource): boolean =>
   a.record === b.record &&

@@ -3,12 +3,13 @@ import type { X509Certificate } from 'node:crypto';
 import type { ChainVerdict, Purpose } from '../../../../shared/chain-verdict';
 import type { SecretUse, WebhookUse } from '../../../../shared/tls-secrets';
 import { pacer } from '../../../base/pace';
+import { sameItems } from '../../../base/same-items';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { verifyOwnChain } from '../../../pki/verify/own-chain';
 import { systemRoots } from '../../../pki/verify/system-roots';
 import type { TrustBundle } from '../../../pki/verify/trust-bundle';
 import { asChain, type Chain } from '../../../pki/verify/verify-chain';
-import { sameItems, type RowSource } from './rows';
+import type { RowSource } from './rows';
 import type { SecretRecord } from './secret-record';
 import { verdictOfApiServer } from './webhook-uses';
 

@@ -1,6 +1,6 @@
 // A webhook names a service and no Secret, so which Secret it depends on has to be worked out.
 import { groupBy } from '../../../../shared/group-by';
-import type { SecretUse } from '../../../../shared/tls-secrets';
+import { getsCertificate, type SecretUse } from '../../../../shared/tls-secrets';
 import { labelMatcher } from '../../../cluster/objects/selector';
 import { objectKey } from '../../../cluster/objects/summary';
 import type { PodRecord } from './pod-uses';
@@ -28,7 +28,7 @@ function secretsBehind(
   const selector = selectors.get(objectKey({ namespace, name: service.name }));
   const selects = selector ? labelMatcher(selector) : undefined;
   function backend(use: SecretUse): PodRecord[] {
-    if (use.kind !== 'pod' || use.mounts.every(({ noCertificate }) => noCertificate)) return [];
+    if (!getsCertificate(use)) return [];
     const pod = pods.get(objectKey({ namespace, name: use.name }));
     return pod && selects?.(pod.facts.labels) ? [pod] : [];
   }

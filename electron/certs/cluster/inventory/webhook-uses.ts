@@ -5,8 +5,9 @@ import type { ChainVerdict } from '../../../../shared/chain-verdict';
 import type { WebhookUse } from '../../../../shared/tls-secrets';
 import { pacer } from '../../../base/pace';
 import type { Models } from '../../../cluster/objects/kinds';
-import { Contents } from '../../../pki/parse/contents';
+import { describeCertificate } from '../../../pki/parse/describe';
 import { verifyChain, type Chain } from '../../../pki/verify/verify-chain';
+import { readHeldBundle } from './held-bundles';
 
 export interface Webhook {
   /** Its service's. Empty for one that calls a URL, which has no pods to ask. */
@@ -20,7 +21,7 @@ interface ClientConfig {
 }
 
 /** A use crosses IPC, so what can verify a signature is kept beside it. */
-const authorities = new WeakMap<CertificateInfo[], X509Certificate[]>();
+const authorities = new WeakMap<CertificateInfo[], readonly X509Certificate[]>();
 const pace = pacer();
 
 export const authoritiesOf = ({ caBundle }: WebhookUse): readonly X509Certificate[] => authorities.get(caBundle) ?? [];
@@ -45,14 +46,9 @@ export function verdictOfApiServer(
 }
 
 async function readCaBundle(base64: string): Promise<CertificateInfo[]> {
-  const contents = new Contents(undefined);
-  // The API server, too, takes what it can read of a bundle.
-  await contents.read(Buffer.from(base64, 'base64')).catch(() => {});
-  const infos = contents.certificates.map(({ info }) => info);
-  authorities.set(
-    infos,
-    contents.certificates.map(({ x509 }) => x509),
-  );
+  const { certificates } = await readHeldBundle('caBundle', Buffer.from(base64, 'base64'));
+  const infos = certificates.map(describeCertificate);
+  authorities.set(infos, certificates);
   await pace();
   return infos;
 }

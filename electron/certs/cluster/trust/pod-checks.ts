@@ -1,13 +1,19 @@
 // What handshakes have told of each Secret's pods, for as long as that holds.
 import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
-import { groupBy } from '../../../../shared/group-by';
-import { isRoute, kindOfRoute, routeOf, type PodResult, type TlsSecret } from '../../../../shared/tls-secrets';
+import {
+  getsCertificate,
+  isRoute,
+  kindOfRoute,
+  servesSecret,
+  type PodResult,
+  type TlsSecret,
+} from '../../../../shared/tls-secrets';
 import { placeOf } from '../../../../shared/trust';
 import type { Chain } from '../../../pki/verify/verify-chain';
 import { fingerprintsOf } from '../../entries/summary';
 import { checkPods, SECRETS_AT_ONCE, type CheckOptions } from '../check/check-pods';
-import { servesSecret } from '../check/results';
+import { resultsByUse } from '../check/results';
 import type { SecretInventory } from '../inventory/inventory';
 import { runOf, startOf } from '../inventory/pod-facts';
 import type { PairFacts, UncheckedFacts } from './facts';
@@ -55,23 +61,22 @@ export class PodChecks {
       const pod = this.inventory.pod(namespace, name);
       return ingress !== undefined || (pod !== undefined && !pod.terminating && runOf(pod) === run);
     });
-    const byUse = groupBy(results, (result) => routeOf(result) ?? result.name);
+    const resultsOf = resultsByUse(results);
 
     const unchecked: UncheckedFacts[] = [];
     let checked = 0;
     for (const use of uses) {
+      const answers = resultsOf(use);
       if (isRoute(use)) {
-        const answers = byUse.get(`${kindOfRoute(use)} ${use.name}`) ?? [];
         const silent = answers.find((each) => !servesSecret(each));
         const label = `${kindOfRoute(use)} ${placeOf({ namespace, ...use })}`;
         if (answers.length > 0 && !silent) checked++;
         else unchecked.push({ label, cause: silent?.cause ?? (told && NO_CONTROLLER) });
-      } else if (use.kind === 'pod' && use.mounts.some(({ noCertificate }) => !noCertificate)) {
+      } else if (getsCertificate(use)) {
         const pod = this.inventory.pod(namespace, use.name);
         // One that has not started will read the Secret as it then is.
         const startedAt = pod && !pod.terminating ? startOf(pod) : undefined;
         if (startedAt === undefined) continue;
-        const answers = byUse.get(use.name) ?? [];
         // A pod that has the leaf as a client serves none, so only its age tells which one it read.
         const hasCurrent = answers.length > 0 && startedAt >= changedAt && !secret.createdImmutable;
         if (hasCurrent || answers.some(servesSecret)) checked++;

@@ -3,7 +3,13 @@ import type { X509Certificate } from 'node:crypto';
 import { isAuthority } from '../../../../shared/cert-lifetime';
 import { groupBy } from '../../../../shared/group-by';
 import { holdsAuthority } from '../../../../shared/secret-faults';
-import { secretId, type SecretUse, type TlsSecret, type WebhookUse } from '../../../../shared/tls-secrets';
+import {
+  getsCertificate,
+  secretId,
+  type SecretUse,
+  type TlsSecret,
+  type WebhookUse,
+} from '../../../../shared/tls-secrets';
 import type { BundleRef, Named } from '../../../../shared/trust';
 import { pacer } from '../../../base/pace';
 import { describeCertificate } from '../../../pki/parse/describe';
@@ -92,7 +98,7 @@ function pairsOf(
     const verdict = verdicts[index];
     const main = index === 0 ? row : undefined;
     const isCa = main ? holdsAuthority(main) : isAuthority(describeCertificate(chain[0]));
-    const isMounted = main?.uses.some((use) => use.kind === 'pod' && use.mounts.some((each) => !each.noCertificate));
+    const isMounted = main?.uses.some(getsCertificate);
     const signsInPod = isCa && isMounted === true && !isSelfSigned(chain[0]);
     const isPublic = verdict?.bundle === SYSTEM_ROOTS && verdict.trustedFrom !== undefined;
     const servers = main && !isCa ? checks.factsOf(main) : { served: [], unchecked: [], checked: 0 };
