@@ -7,6 +7,7 @@ import type { PodResult, SecretCheck, TlsSecret } from '../../shared/tls-secrets
 import { firstNames } from '../base/text';
 import type { PodFindings } from '../certs/cluster/check/check-pods';
 import { expectedOf } from '../certs/cluster/check/judge';
+import { whyNotAsked } from '../certs/cluster/check/results';
 import { isPropagating } from '../certs/cluster/follow/lagging';
 import { toSecond } from '../pki/verify/wording';
 
@@ -52,9 +53,6 @@ export interface Findings {
   gaps: Problem[];
   obstacle: Problem | undefined;
 }
-
-/** These say that a pod was not asked, through no fault of its own. */
-const NOT_ASKED = ['forbidden', 'unauthorized', 'controller-unusable'];
 
 const compare = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
@@ -130,14 +128,6 @@ function unsettledPods(checked: Checked[]): Problem[] {
   const names = [...new Set(checked.flatMap(({ pods }) => pods.filter(isPropagating).map(({ name }) => name)))];
   const message = `It is too soon after a write to the Secret to rule out that ${firstNames(names)} ${names.length === 1 ? 'is' : 'are'} stale. Add --wait to find out.`;
   return names.length > 0 ? [{ code: 'not-settled', message }] : [];
-}
-
-/** One node's trouble leaves its pods unreachable. If the API server forwards to none at all, nothing was checked. */
-function whyNotAsked(pods: PodResult[]): Problem | undefined {
-  const dialled = pods.filter(({ port }) => port !== null);
-  const noneReached = dialled.every(({ cause }) => cause?.httpStatus !== undefined || cause?.code === 'timeout');
-  const refused = pods.find(({ cause }) => NOT_ASKED.includes(cause?.code ?? ''));
-  return (refused ?? (noneReached ? dialled[0] : undefined))?.cause;
 }
 
 export function reportOf(all: Findings[], namespace: string | null, now: number, marginMs: number): CheckReport {

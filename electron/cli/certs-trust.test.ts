@@ -69,6 +69,18 @@ test.each(['secrets', 'configmaps'])(
   },
 );
 
+test.each(['pods', 'pods/portforward'])(
+  '--check-pods without %s fails, and counts no pod as checked',
+  async (resource) => {
+    const { demo, trust } = await start();
+    await demo.takeRotationStep('trust-both');
+    demo.rules.deny.push({ verb: '*', resource });
+    expect(await trust()).toMatchObject({ ok: true });
+    const { ok, error, servers } = await trust('--check-pods');
+    expect([ok, error?.message, servers?.checked]).toEqual([false, expect.stringContaining(`on ${resource} `), 0]);
+  },
+);
+
 test("it does not ask for Helm's releases or for tokens", async () => {
   const { demo, trust } = await start();
   await trust();

@@ -35,9 +35,14 @@ export interface TrustOutput extends Partial<Pick<TrustReport, 'servers'>> {
 const OPTIONS = { ...SURVEY_OPTIONS, 'check-pods': { type: 'boolean' } } satisfies Options;
 const MOST_NAMES = 8;
 
-function outputOf({ authorities, ...report }: TrustReport, gaps: Problem[], namespace: string | null): TrustOutput {
-  // An answer that could not see the bundles must not pass.
-  const error = gaps.find(({ code }) => code === BUNDLES_GAP);
+function outputOf(
+  { authorities, ...report }: TrustReport,
+  gaps: Problem[],
+  namespace: string | null,
+  notAsked: Problem | undefined,
+): TrustOutput {
+  // An answer that could not see the bundles, or the pods that it was to ask, must not pass.
+  const error = gaps.find(({ code }) => code === BUNDLES_GAP) ?? notAsked;
   const warnings = [...gaps, ...report.warnings];
   // It has no certificate to list, and its Secrets must not pass in silence.
   for (const { name, signs } of authorities.filter(({ info, status }) => !info && status === 'no-bundle')) {
@@ -71,15 +76,16 @@ async function survey(args: string[]): Promise<TrustOutput> {
       const opening = new TrustInventory(opened.clusters.get(context.name), namespace, () => resolve(opening));
       trust = opening;
     });
+    let notAsked: Problem | undefined;
     if (values['check-pods'] && inventory.result.report) {
       const controllers = named.map((each) => ({ ...each, context: context.name }));
       const { signal } = new AbortController();
-      await inventory.checkPods({ controllers, kubeconfig, overrides: connection.overrides, signal });
+      notAsked = await inventory.checkPods({ controllers, kubeconfig, overrides: connection.overrides, signal });
     }
     const { status, gaps, report } = inventory.result;
     if (status.phase === 'failed') throw Failure.from(status.problem);
     if (!report) throw new Failure('closed', 'The list of Secrets was closed.');
-    return outputOf(report, gaps, namespace);
+    return outputOf(report, gaps, namespace, notAsked);
   } finally {
     trust?.close();
     await opened.close();
@@ -135,7 +141,7 @@ export const certsTrust: Command = async (args) => {
     const { problems, warnings, error } = output;
     process.stdout.write(textOf(output));
     for (const { message } of problems) say(`problem: ${message}`);
-    for (const { message } of warnings.filter((each) => each !== error)) say(`warning: ${message}`);
+    for (const { message } of warnings.filter((each) => each.message !== error?.message)) say(`warning: ${message}`);
     if (error) say(`error: ${error.message}`);
   }
   return output.ok ? 0 : 1;

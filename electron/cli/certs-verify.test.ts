@@ -84,11 +84,15 @@ test('with no name to check, it still says what no name could mend', async () =>
   expect(await verify([file(flagged), '--ca', ca])).toMatchObject({ error: { code: 'wrong-usage' } });
 });
 
-test('it says which leaves of a file it left out', async () => {
+test('every leaf of a file is verified, and the first that fails is shown', async () => {
+  const good = await make({ name: 'good', sans: ['good.shop.svc'], issuer: root });
   const other = await make({ name: 'other', issuer: oldRoot });
-  expect((await verify([file(leaf, issuing, other), '--ca', ca])).warnings).toMatchObject([
-    { code: 'others-not-checked', message: expect.stringContaining('also holds other') },
-  ]);
+  expect(await verify([file(leaf, issuing, good), '--ca', ca])).toMatchObject({ ok: true, warnings: [] });
+  expect(await verify([file(leaf, issuing, good, other), '--ca', ca])).toMatchObject({
+    chain: [{ name: 'other' }],
+    error: { code: 'wrong-ca-key' },
+  });
+  expect(await verify([file(root, oldRoot), '--ca', ca])).toMatchObject({ ok: false });
 });
 
 test('a server is verified under its address, or under the name that it is then asked for', async () => {

@@ -2,9 +2,8 @@
 import type { X509Certificate } from 'node:crypto';
 import { isAuthority } from '../../../shared/cert-lifetime';
 import type { Purpose, Verification } from '../../../shared/chain-verdict';
-import type { Problem } from '../../../shared/problem';
 import { Failure } from '../../base/failure';
-import { firstNames } from '../../base/text';
+import { pacer } from '../../base/pace';
 import { describeCertificate } from '../../pki/parse/describe';
 import { nameKey, type TrustBundle } from '../../pki/verify/trust-bundle';
 import { systemRoots } from '../../pki/verify/system-roots';
@@ -31,28 +30,31 @@ export async function verifySent(sent: Chain, options: VerifyOptions): Promise<V
   return { verdict, name, purpose };
 }
 
-/** A file's leaf is its first certificate that issued no other. Were it taken by place, a root that comes first would pass. */
-export async function verifyFile({ label, certificates }: TrustBundle, options: VerifyOptions): Promise<Verification> {
+/** Those that issued no other. Were they taken by place, a root that comes first would pass. */
+function leavesIn(certificates: readonly X509Certificate[]): readonly X509Certificate[] {
   const issuers = new Set(
     certificates.map(describeCertificate).flatMap(({ subject, issuer }) => (subject === issuer ? [] : nameKey(issuer))),
   );
-  const issuedNone = (each: X509Certificate): boolean => !issuers.has(nameKey(describeCertificate(each).subject));
-  const leaves = certificates.filter((each) => !each.ca && issuedNone(each));
-  const leaf = leaves[0] ?? certificates.find(issuedNone) ?? certificates[0];
-  if (!leaf) throw new Failure('no-certificate', `${label} holds no certificate. Name another file.`);
-  const found = await verifySent([leaf, ...certificates.filter((each) => each !== leaf)], options);
+  const lowest = certificates.filter((each) => !issuers.has(nameKey(describeCertificate(each).subject)));
+  return [lowest.filter(({ ca }) => !ca), lowest].find(({ length }) => length > 0) ?? certificates.slice(0, 1);
+}
 
-  const warnings: Problem[] = [];
-  const others = certificates.filter(
-    (each) => each.ca === leaf.ca && issuedNone(each) && each.fingerprint256 !== leaf.fingerprint256,
-  );
-  if (others.length > 0) {
-    const message = `Only ${nameOf(leaf)} was verified. ${label} also holds ${firstNames(others.map(nameOf))}. Verify each from a file of its own.`;
-    warnings.push({ code: 'others-not-checked', message });
+/** Gives the verdict on the first leaf that is not accepted, or else on the first leaf. */
+export async function verifyFile({ label, certificates }: TrustBundle, options: VerifyOptions): Promise<Verification> {
+  const pace = pacer();
+  const leaves = new Set(leavesIn(certificates));
+  const issuers = certificates.filter((each) => each.ca || !leaves.has(each));
+  let first: Verification | undefined;
+  for (const leaf of leaves) {
+    const found = await verifySent([leaf, ...issuers.filter((each) => each !== leaf)], options);
+    if (!first && leaf !== certificates[0] && !leaf.ca) {
+      const message = `The leaf ${nameOf(leaf)} is not the first certificate in ${label}. Most servers need it to be, so move it there.`;
+      found.verdict.warnings.push({ code: 'leaf-not-first', message });
+    }
+    if (found.verdict.outcome !== 'accepted') return found;
+    first ??= found;
+    await pace();
   }
-  if (leaf !== certificates[0] && !leaf.ca) {
-    const message = `The leaf ${nameOf(leaf)} is not the first certificate in ${label}. Most servers need it to be, so move it there.`;
-    warnings.push({ code: 'leaf-not-first', message });
-  }
-  return { ...found, verdict: { ...found.verdict, warnings: [...found.verdict.warnings, ...warnings] } };
+  if (!first) throw new Failure('no-certificate', `${label} holds no certificate. Name another file.`);
+  return first;
 }

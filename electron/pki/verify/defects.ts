@@ -106,7 +106,13 @@ const usage: Rule = ({ certificate, below, purpose, apiServer }) => {
     const next = below.length > 0 ? 'Issue the leaf from another CA.' : `Reissue it with the usage ${wanted}.`;
     return ['wrong-usage', `${who} is for ${usages.join(' and ')}, and not for ${wanted}. ${next}`];
   }
-  if (below.length > 0 || apiServer || limitsOf(certificate).fitForTls) return undefined;
+  if (below.length > 0 || apiServer) return undefined;
+  const { fitForTls, netscapeAllows } = limitsOf(certificate);
+  if (!netscapeAllows[purpose]) {
+    const cause = `has an nsCertType without "${purpose}", so OpenSSL and curl refuse it as a ${purpose}`;
+    return ['wrong-usage', `${who} ${cause}. Reissue it without that extension.`];
+  }
+  if (fitForTls) return undefined;
   return ['wrong-usage', `The key usage of ${who} does not allow TLS. Use a leaf with the usage digital signature.`];
 };
 

@@ -1,5 +1,6 @@
 // The limits that a certificate states, and that Node's X509Certificate does not report.
 import type { X509Certificate } from 'node:crypto';
+import type { Purpose } from '../../../shared/chain-verdict';
 import { memoize } from '../../base/memoize';
 import { extensionsOf, signatureAlgorithmOf } from '../parse/certificate-fields';
 import { childrenOf, CONTEXT_0, INTEGER, integerOf, readElement, type Element } from '../parse/der';
@@ -9,6 +10,8 @@ export interface Limits {
   pathLength: number;
   /** Its key usage lets it take part in a TLS handshake. */
   fitForTls: boolean;
+  /** What its Netscape certificate type, if it has one, allows a leaf. Only OpenSSL still minds that. */
+  netscapeAllows: Record<Purpose, boolean>;
   /** The names that an authority may, and may not, sign for. */
   permitted: Element[];
   excluded: Element[];
@@ -27,6 +30,7 @@ const BASIC_CONSTRAINTS = '2.5.29.19';
 const NAME_CONSTRAINTS = '2.5.29.30';
 const POLICY_CONSTRAINTS = '2.5.29.36';
 const CT_STAMPS = '1.3.6.1.4.1.11129.2.4.2';
+const NETSCAPE_TYPE = '2.16.840.1.113730.1.1';
 /** Those that OpenSSL and Go both handle. */
 const KNOWN = new Set([15, 17, 19, 30, 31, 32, 33, 36, 37, 54].map((arc) => `2.5.29.${arc}`));
 /** digitalSignature, keyEncipherment and keyAgreement. */
@@ -53,10 +57,15 @@ function readLimits(certificate: X509Certificate): Limits {
       .flatMap(childrenOf)
       .flatMap((subtree) => childrenOf(subtree).slice(0, 1));
   const pathLength = partsOf(BASIC_CONSTRAINTS).find(({ tag }) => tag === INTEGER);
-  const keyUsage = valueOf(KEY_USAGE);
+  /** An extension that is absent allows all. */
+  function allows(id: string, bits: number): boolean {
+    const value = valueOf(id);
+    return !value || ((value.content[1] ?? 0) & bits) !== 0;
+  }
   return {
     pathLength: pathLength ? integerOf(pathLength) : Infinity,
-    fitForTls: !keyUsage || ((keyUsage.content[1] ?? 0) & TLS_KEY_USAGES) !== 0,
+    fitForTls: allows(KEY_USAGE, TLS_KEY_USAGES),
+    netscapeAllows: { client: allows(NETSCAPE_TYPE, 0x80), server: allows(NETSCAPE_TYPE, 0x40) },
     permitted: subtrees(CONTEXT_0),
     excluded: subtrees(CONTEXT_0 + 1),
     unknownCritical: [...extensions].find(([id, { critical }]) => critical && !KNOWN.has(id))?.[0],

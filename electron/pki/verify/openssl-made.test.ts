@@ -47,3 +47,16 @@ test.each([
   const { status } = spawnSync('openssl', ['verify', '-CAfile', 'ca.crt', 'leaf.crt'], { cwd: dir });
   expect(status === 0).toBe(expected === 'accepted');
 });
+
+test.each([
+  ['client', 'wrong-usage'],
+  ['email', 'wrong-usage'],
+  ['server', 'accepted'],
+  ['client,server', 'accepted'],
+])('a leaf with nsCertType=%s is judged as by openssl', (type, expected) => {
+  const extensions = `nsCertType=${type}`;
+  expect(verdictOn({ extensions })).toEqual([expected]);
+  const args = ['verify', '-purpose', 'sslserver', '-CAfile', 'ca.crt', 'leaf.crt'];
+  expect(spawnSync('openssl', args, { cwd: dir }).status === 0).toBe(expected === 'accepted');
+  expect(verdictOn({ extensions, apiServer: true })).toEqual(['accepted']);
+});

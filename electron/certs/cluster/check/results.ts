@@ -2,6 +2,7 @@
 import type { CertificateInfo } from '../../../../shared/certs';
 import type { RefusedChain } from '../../../../shared/chain-verdict';
 import { groupBy } from '../../../../shared/group-by';
+import type { Problem } from '../../../../shared/problem';
 import { holdsAuthority } from '../../../../shared/secret-faults';
 import {
   isRoute,
@@ -40,6 +41,17 @@ interface Grounds {
 const NO_TLS_THERE = ['not-tls', 'hung-up', 'no-answer', 'refused', 'tls-off'];
 
 const lacksTls = ({ cause }: PodResult): boolean => NO_TLS_THERE.includes(cause?.code ?? '');
+
+/** These say that a pod was not asked, through no fault of its own. */
+const NOT_ASKED = ['forbidden', 'unauthorized', 'controller-unusable'];
+
+/** One node's trouble leaves its pods unreachable. If the API server forwards to none at all, nothing was checked. */
+export function whyNotAsked(pods: PodResult[]): Problem | undefined {
+  const dialled = pods.filter(({ port }) => port !== null);
+  const noneReached = dialled.every(({ cause }) => cause?.httpStatus !== undefined || cause?.code === 'timeout');
+  const refused = pods.find(({ cause }) => NOT_ASKED.includes(cause?.code ?? ''));
+  return (refused ?? (noneReached ? dialled[0] : undefined))?.cause;
+}
 
 /** Finds the results of each pod or route that uses a Secret. */
 export function resultsByUse(results: PodResult[]): (use: SecretUse) => PodResult[] {

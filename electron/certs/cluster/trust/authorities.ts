@@ -8,7 +8,7 @@ import { mayIssue } from '../../../pki/parse/certificate-fields';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { issuerId, subjectId } from '../../../pki/verify/key-ids';
 import { isSelfSigned, isSignedBy, MAX_SIGNATURES } from '../../../pki/verify/paths';
-import { nameKey } from '../../../pki/verify/trust-bundle';
+import { nameKey, withSubject } from '../../../pki/verify/trust-bundle';
 import type { Chain } from '../../../pki/verify/verify-chain';
 
 /** One name with one key. A CA that is renewed with its key stays the same one. */
@@ -36,6 +36,9 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
 
 const idOf = ({ subject, publicKeySha256 }: CertificateInfo): string => `${publicKeySha256} ${nameKey(subject)}`;
 
+/** The bundles that most likely hold a leaf's issuer, the likeliest first. */
+type Nearby = () => (readonly X509Certificate[])[];
+
 /** Add every certificate before asking who signed one. */
 export class Authorities {
   readonly #byId = new Map<string, Authority>();
@@ -62,8 +65,8 @@ export class Authorities {
   }
 
   /** A leaf's issuer, and then all that stand above it. */
-  lineageOf(chain: Chain): Authority[] {
-    return this.upwardsFrom(this.#signerOf(chain[0], chain));
+  lineageOf(chain: Chain, nearby: Nearby): Authority[] {
+    return this.upwardsFrom(this.#signerOf(chain[0], chain, nearby));
   }
 
   /** The same array each time. */
@@ -100,10 +103,14 @@ export class Authorities {
     return authority;
   }
 
-  #signerOf(certificate: X509Certificate, near: readonly X509Certificate[]): Authority {
+  #signerOf(certificate: X509Certificate, chain: readonly X509Certificate[], nearby?: Nearby): Authority {
     const { issuer } = describeCertificate(certificate);
     const [id, likeness] = [issuerId(certificate), nameKey(issuer)];
-    for (const candidates of [near, this.#candidates.get(id), this.#candidates.get(likeness)]) {
+    const namesakes = this.#candidates.get(likeness) ?? [];
+    // Where each tenant has a CA of one name and no key identifier, there are too many to try them all.
+    const isCrowded = (this.#candidates.get(id) ?? namesakes).length > MAX_SIGNATURES;
+    const near = isCrowded ? nearby?.().flatMap((bundle) => withSubject(bundle, issuer)) : undefined;
+    for (const candidates of [chain, near, this.#candidates.get(id), namesakes]) {
       const found = candidates?.slice(0, MAX_SIGNATURES).find((each) => isSignedBy(certificate, each));
       const signer = found && this.of(found);
       if (signer) return signer;

@@ -1,6 +1,9 @@
 // Joins leaves and bundles to their authorities.
+import { groupBy } from '../../../../shared/group-by';
+import { placeOf } from '../../../../shared/trust';
 import { pacer } from '../../../base/pace';
 import { describeCertificate } from '../../../pki/parse/describe';
+import { MAX_SIGNATURES } from '../../../pki/verify/paths';
 import type { Chain } from '../../../pki/verify/verify-chain';
 import { append, Authorities, type Authority } from './authorities';
 import type { BundleFacts, PairFacts, ServedFacts, TrustFacts } from './facts';
@@ -71,10 +74,18 @@ export async function buildGraph({ pairs, bundles: held, hasGaps, now }: TrustFa
     await pace();
   }
 
+  const byPlace = groupBy(held, ({ ref }) => placeOf(ref));
+  const byNamespace = groupBy(held, ({ ref }) => ref.namespace);
+  const nearestTo = ({ namespace, name }: PairFacts): BundleFacts['certificates'][] =>
+    [byPlace.get(placeOf({ namespace, name })), byNamespace.get(namespace)]
+      .flatMap((some = []) => some.slice(0, MAX_SIGNATURES))
+      .map(({ certificates }) => certificates);
+
   const leaves: Leaf[] = [];
   const successions: Succession[] = [];
   for (const pair of pairs) {
-    const lineage = authorities.lineageOf(pair.chain);
+    const lineageOf = (chain: Chain): Authority[] => authorities.lineageOf(chain, () => nearestTo(pair));
+    const lineage = lineageOf(pair.chain);
     if (pair.isCa) {
       const own = authorities.of(pair.chain[0]);
       append(keysBy, own, pair);
@@ -83,13 +94,13 @@ export async function buildGraph({ pairs, bundles: held, hasGaps, now }: TrustFa
     for (const served of pair.isCa && !pair.signsInPod ? pair.served : [undefined, ...pair.served]) {
       const { chain } = served ?? pair;
       const hasEnded = Date.parse(describeCertificate(chain[0]).notAfter) < now;
-      const leaf = { pair, served, chain, lineage: authorities.lineageOf(chain), hasEnded };
+      const leaf = { pair, served, chain, lineage: lineageOf(chain), hasEnded };
       leaves.push(leaf);
       for (const authority of leaf.lineage) append(leavesBy, authority, leaf);
     }
     const before = [pair.earlier, ...pair.served.map(({ chain, ofSecret }) => ofSecret && chain)];
     for (const chain of pair.isPublic ? [] : before) {
-      if (chain) successions.push(...successionOf(authorities.lineageOf(chain), lineage));
+      if (chain) successions.push(...successionOf(lineageOf(chain), lineage));
     }
     await pace();
   }

@@ -1,6 +1,7 @@
 // What handshakes have told of each Secret's pods, for as long as that holds.
 import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
+import type { Problem } from '../../../../shared/problem';
 import {
   getsCertificate,
   isRoute,
@@ -13,7 +14,7 @@ import { placeOf } from '../../../../shared/trust';
 import type { Chain } from '../../../pki/verify/verify-chain';
 import { fingerprintsOf } from '../../entries/summary';
 import { checkPods, SECRETS_AT_ONCE, type CheckOptions } from '../check/check-pods';
-import { resultsByUse } from '../check/results';
+import { resultsByUse, whyNotAsked } from '../check/results';
 import type { SecretInventory } from '../inventory/inventory';
 import { runOf, startOf } from '../inventory/pod-facts';
 import type { PairFacts, UncheckedFacts } from './facts';
@@ -38,18 +39,20 @@ export class PodChecks {
 
   constructor(private readonly inventory: SecretInventory) {}
 
-  /** It rejects only if it is aborted. */
-  async run(options: PodCheckOptions): Promise<void> {
+  /** Gives the reason if pods could not be asked. It rejects only if it is aborted. */
+  async run(options: PodCheckOptions): Promise<Problem | undefined> {
     const { inventory } = this;
     const signal = AbortSignal.any([options.signal]);
     setMaxListeners(0, signal);
     const inUse = [...inventory.secrets.values()].filter(({ chain, uses }) => chain.length > 0 && uses.length > 0);
-    await pLimit(SECRETS_AT_ONCE).map(inUse, async (secret) => {
+    const all = await pLimit(SECRETS_AT_ONCE).map(inUse, async (secret) => {
       const served = new Map<PodResult, Chain>();
       const onServed = (result: PodResult, chain: Chain): void => void served.set(result, chain);
       const { pods: results } = await checkPods({ ...options, inventory, secret, signal, onServed });
       this.#told.set(secret.id, { chain: fingerprintsOf(secret.chain), results, served });
+      return results;
     });
+    return inventory.gapIn('pod') ?? whyNotAsked(all.flat());
   }
 
   /** A result ends when its pod restarts, or its Secret changes. */
@@ -78,7 +81,8 @@ export class PodChecks {
         const startedAt = pod && !pod.terminating ? startOf(pod) : undefined;
         if (startedAt === undefined) continue;
         // A pod that has the leaf as a client serves none, so only its age tells which one it read.
-        const hasCurrent = answers.length > 0 && startedAt >= changedAt && !secret.createdImmutable;
+        const wasAsked = answers.length > 0 && !whyNotAsked(answers);
+        const hasCurrent = wasAsked && startedAt >= changedAt && !secret.createdImmutable;
         if (hasCurrent || answers.some(servesSecret)) checked++;
         else unchecked.push({ label: `pod ${namespace}/${use.name}`, startedAt, cause: answers[0]?.cause });
       }

@@ -68,10 +68,11 @@ export class TrustInventory {
     this.#checks = new PodChecks(this.#inventory);
   }
 
-  /** Resolves once `result` has what the pods serve. It rejects only if it is aborted. */
-  async checkPods(options: Omit<PodCheckOptions, 'cluster'>): Promise<void> {
-    await this.#checks.run({ ...options, cluster: this.cluster });
+  /** Resolves once `result` has what the pods serve, with the reason if they could not be asked. It rejects only if it is aborted. */
+  async checkPods(options: Omit<PodCheckOptions, 'cluster'>): Promise<Problem | undefined> {
+    const obstacle = await this.#checks.run({ ...options, cluster: this.cluster });
     await this.#judgeInTurn();
+    return obstacle;
   }
 
   retry(): void {

@@ -370,3 +370,17 @@ test('bundles are found under any key and in any form, and one that stays locked
   ]);
   expect(JSON.stringify(report)).not.toContain('hunter2');
 });
+
+test('each of many tenants is matched with its own CA, though all have one name and no key identifier', async () => {
+  const tenants = await Promise.all(
+    Array.from({ length: 120 }, async (_, index) => {
+      const own = await ca('Tenant CA', [-9, 900], { noKeyIds: true });
+      const leaf = await leafOf(own, { noKeyIds: true });
+      return [configMap(`t${index}/ca`, [own]), secret(`t${index}/web`, [leaf])];
+    }),
+  );
+  const { authorities, problems } = await judged(tenants.flat());
+  const own = authorities.filter(({ name }) => name === 'Tenant CA');
+  expect(own.map(({ signs, trustedBy }) => [signs.length, trustedBy.length])).toEqual(tenants.map(() => [1, 1]));
+  expect(problems.filter(({ message }) => message.includes('Tenant CA'))).toEqual([]);
+});
