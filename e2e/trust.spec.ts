@@ -87,3 +87,16 @@ test('a missing permission is named, the rest is shown, and nothing reads as who
   await app.button('Retry now').click();
   await expect(trust.summary).toContainText('1 problem');
 });
+
+test('a check that may not reach the pods says why, and does not read as done', async ({ app, cluster }) => {
+  cluster.rules.deny.push({ verb: '*', resource: 'pods/portforward' });
+  const trust = trustOf(app);
+  await trust.open();
+  await app.button('Check pods').click();
+  const notice = app.page.getByRole('alert').filter({ hasText: 'Not every pod could be checked.' });
+  await expect(notice).toContainText('pods/portforward');
+  await expect(app.page.getByText(/^Checked \d/)).toHaveCount(0);
+  cluster.rules.deny.length = 0;
+  await trust.checkPods();
+  await expect(notice).toHaveCount(0);
+});

@@ -88,7 +88,7 @@ export interface TrustState extends Pick<InventoryState, 'status' | 'gaps'>, Omi
   scope: Scope | null;
   /** The ids of the authorities, most urgent first. */
   order: string[];
-  podCheck: { phase: 'idle' | 'checking' } | { phase: 'done'; at: number };
+  podCheck: { phase: 'idle' | 'checking' } | { phase: 'done'; at: number } | { phase: 'failed'; problem: Problem };
 }
 
 export const NO_TRUST: TrustState = {

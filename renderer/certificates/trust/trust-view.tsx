@@ -16,6 +16,7 @@ import { searchSecrets, useNavigation } from '../../state/navigation';
 import { useApp } from '../../state/store';
 import { Button } from '../../ui/button';
 import { formatMoment } from '../../ui/format';
+import { Notice } from '../../ui/notice';
 import { Placeholder } from '../../ui/placeholder';
 import { RowList, type RowListHandle } from '../../ui/row-list';
 import { NothingMatches } from '../../ui/search';
@@ -176,6 +177,9 @@ export function TrustView({ scope, list }: ViewProps): ReactNode {
       empty={authorities.length + unplaced.length === 0 && <NoAuthorities scope={scope} />}
     >
       <Summary state={state} authorities={authorities} />
+      {state.podCheck.phase === 'failed' && (
+        <Notice tone="bad">Not every pod could be checked. {state.podCheck.problem.message}</Notice>
+      )}
       {unplaced.length > 0 && (
         <div className="trust-notices" role="group" aria-label="Other warnings" tabIndex={0}>
           <Findings findings={unplaced} tone="pending" />

@@ -60,7 +60,13 @@ export class TrustView {
     const options = { controllers: this.settings.controllers(), ...this.settings.kubeconfigOf(scope.context) };
     this.#set({ ...this.state, podCheck: { phase: 'checking' } });
     inventory.checkPods({ ...options, signal: closing.signal }).then(
-      () => closing.signal.aborted || this.#set({ ...this.state, podCheck: { phase: 'done', at: Date.now() } }),
+      (problem) => {
+        if (closing.signal.aborted) return;
+        this.#set({
+          ...this.state,
+          podCheck: problem ? { phase: 'failed', problem } : { phase: 'done', at: Date.now() },
+        });
+      },
       // It was aborted, with the view.
       () => {},
     );
