@@ -2,6 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
 import { openInventory } from '../../electron/certs/cluster/inventory/testing/fixture';
+import { authoritiesOf } from '../../electron/certs/cluster/inventory/webhook-uses';
 import { base64, loadClusters } from '../../electron/cluster/testing/fixture';
 import { createAuthority } from '../../electron/demo/network/pki';
 import { service } from '../testing/manifests';
@@ -37,7 +38,7 @@ test('finds all four kinds of webhook, with their caBundle', async () => {
     await real.stop();
   });
   const clusters = await loadClusters([real.kubeconfig]);
-  const { inventory, row, expectRow } = await openInventory(clusters.get(clusters.state.currentContext ?? ''), {
+  const { row, expectRow } = await openInventory(clusters.get(clusters.state.currentContext ?? ''), {
     namespace,
   });
   await real.apply(
@@ -74,7 +75,7 @@ test('finds all four kinds of webhook, with their caBundle', async () => {
   ]);
   for (const use of hooks) {
     expect(use.service).toEqual({ name: 'hook', port: 8443 });
-    expect(inventory.caBundleOf(use).map(({ fingerprint256 }) => fingerprint256)).toEqual([
+    expect(authoritiesOf(use).map(({ fingerprint256 }) => fingerprint256)).toEqual([
       new X509Certificate(authority.cert).fingerprint256,
     ]);
   }
