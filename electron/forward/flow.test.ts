@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { echo, source, sourceBytes } from '../demo/testing/apps';
 import type { Timing } from './session/timing';
@@ -161,24 +162,39 @@ describe('where connections must share a session', () => {
   });
 });
 
-test.each([
-  ['while another session answers', false],
-  ['while its bytes leave', true],
-])(
-  'an upload that the app is slow to read outlasts every limit %s',
-  async (_, alone) => {
-    const timing = { pingEveryMs: 50, doubtMs: 100, silentMs: 300, deadBehindUploadMs: alone ? 4000 : 400 };
-    const { listen, listeners, state } = await openApp({ shared: alone, timing });
-    const size = 48 * MIB;
-    (await listen()).socket.write(Buffer.alloc(size));
+describe('an upload that keeps pings from their answers outlasts every limit', () => {
+  const timing = { pingEveryMs: 50, doubtMs: 2000, silentMs: 2500, deadBehindUploadMs: 6000 };
+  const outlast = () => delay(timing.deadBehindUploadMs + 2000);
+
+  test('while another session answers', async () => {
+    const { listen, listeners, runtime, state } = await openApp({ timing });
+    const { socket } = await listen();
+    await expect.poll(() => runtime.sessions.size).toBe(2);
+    socket.write(Buffer.alloc(BOUND));
+    await settled(() => state().bytesSent);
+    await outlast();
+    expect(state().lastError).toBeUndefined();
+    listeners[0]?.resume();
+    await expect.poll(() => listeners[0]?.bytesRead).toBe(BOUND);
+  });
+
+  test('while its bytes leave', async () => {
+    const { listen, listeners, relay, state } = await openApp({ shared: true, timing });
+    const { socket } = await listen();
     const [app] = listeners;
     if (!app) throw new Error('The app has no connection.');
+    // Or else the app would read its way to each ping in time.
+    relay.freeze('replies');
+    // More than the app reads meanwhile and the buffers hold, so that bytes leave all along.
+    socket.write(Buffer.alloc(2 * BOUND));
     readEvery(20, app, 128 * 1024);
-    await expect.poll(() => app.bytesRead, { timeout: 100_000 }).toBe(size);
+    await outlast();
     expect(state().lastError).toBeUndefined();
-  },
-  120_000,
-);
+    relay.thaw();
+    app.resume();
+    await expect.poll(() => app.bytesRead).toBe(2 * BOUND);
+  });
+});
 
 test('an app that stops reading brakes the client, and holds up no new connection', async () => {
   const { open, addPod } = await setUp();

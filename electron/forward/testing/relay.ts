@@ -16,8 +16,11 @@ export interface Relay {
   readonly bytesDown: number;
   /** Resets every open connection. */
   cut(): void;
-  /** Holds all bytes and closes, as a link that has gone silent. With `open`, later connections get through. */
-  freeze(which?: 'all' | 'open'): void;
+  /**
+   * Holds all bytes and closes, as a link that has gone silent. With `open`, later connections get through. With
+   * `replies`, so does all that goes to the target.
+   */
+  freeze(which?: 'all' | 'open' | 'replies'): void;
   /** Resets every connection, the later ones too, until `thaw`. */
   refuse(): void;
   thaw(): void;
@@ -130,7 +133,8 @@ export async function startRelay(targetPort: number, options: RelayOptions = {})
     cut,
     freeze(which = 'all') {
       freezesNew = which === 'all';
-      setFrozen(true);
+      if (which === 'replies') for (const { pipes } of links) pipes[1]?.setFrozen(true);
+      else setFrozen(true);
     },
     refuse() {
       refuses = true;
