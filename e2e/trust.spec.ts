@@ -88,6 +88,17 @@ test('a missing permission is named, the rest is shown, and nothing reads as who
   await expect(trust.summary).toContainText('1 problem');
 });
 
+test('a bundle that cannot be read is named, and nothing reads as whole', async ({ app, cluster }) => {
+  await cluster.takeRotationStep('trust-both');
+  const trust = trustOf(app);
+  await trust.open();
+  await expect(trust.summary).toContainText('No bundle rejects a Secret.');
+  const data = { 'ca.crt': '-----BEGIN CERTIFICATE-----\nMIIB' };
+  cluster.store.put({ kind: 'ConfigMap', metadata: { namespace: 'default', name: 'roots' }, data });
+  await expect(app.page.getByText('ConfigMap default/roots (ca.crt) could not be read')).toBeVisible();
+  await expect(trust.summary).toContainText('no whole answer');
+});
+
 test('a check that may not reach the pods says why, and does not read as done', async ({ app, cluster }) => {
   cluster.rules.deny.push({ verb: '*', resource: 'pods/portforward' });
   const trust = trustOf(app);

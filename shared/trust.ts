@@ -82,6 +82,12 @@ export interface TrustReport {
 
 /** The code of a gap that hides Secrets or ConfigMaps, so that no answer is whole. */
 export const BUNDLES_GAP = 'bundles-unreadable';
+/** The code of a warning on one bundle that is locked or damaged. */
+export const BUNDLE_NOT_READ = 'bundle-not-read';
+
+/** The first reason why a bundle may have gone unseen. It could be the one that rejects a leaf. */
+export const whyNotWhole = (gaps: Problem[], warnings: Problem[]): Problem | undefined =>
+  gaps.find(({ code }) => code === BUNDLES_GAP) ?? warnings.find(({ code }) => code === BUNDLE_NOT_READ);
 
 export interface TrustState extends Pick<InventoryState, 'status' | 'gaps'>, Omit<TrustReport, 'authorities'> {
   /** Null while the view is closed. */

@@ -1,7 +1,11 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { secret } from '../certs/cluster/trust/testing/objects';
 import { startDemoCluster } from '../demo/demo-cluster';
 import { make } from '../pki/testing/chains';
+import { keytoolIn } from '../pki/testing/keytool';
 import type { TrustOutput } from './certs-trust';
 import { runCli } from './testing/run-cli';
 
@@ -68,6 +72,26 @@ test.each(['secrets', 'configmaps'])(
     expect([ok, authorities.length, error?.message]).toEqual([false, 2, expect.stringContaining(`on ${resource} `)]);
   },
 );
+
+test('a bundle that is locked or cut short is named, and fails', async () => {
+  const { demo, trust } = await start();
+  await demo.takeRotationStep('trust-both');
+  const dir = mkdtempSync(path.join(tmpdir(), 'fairlead-trust-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  const { pem } = await make({ name: 'Elsewhere', ca: true });
+  writeFileSync(path.join(dir, 'ca.pem'), pem);
+  keytoolIn(dir)('-importcert -file ca.pem -keystore store.p12 -storetype PKCS12', 'hunter2');
+  async function withBundle(key: string, bytes: Buffer) {
+    const metadata = { namespace: 'default', name: 'roots' };
+    demo.store.put({ kind: 'Secret', type: 'Opaque', metadata, data: { [key]: bytes.toString('base64') } });
+    const { ok, error } = await trust();
+    return [ok, error?.message];
+  }
+  const fails = (key: string) => [false, expect.stringContaining(`Secret default/roots (${key}) could not be read`)];
+  expect(await withBundle('ca.crt', Buffer.from(pem))).toEqual([true, undefined]);
+  expect(await withBundle('ca.crt', Buffer.from(pem.slice(0, 200)))).toEqual(fails('ca.crt'));
+  expect(await withBundle('store.p12', readFileSync(path.join(dir, 'store.p12')))).toEqual(fails('store.p12'));
+});
 
 test.each(['pods', 'pods/portforward'])(
   '--check-pods without %s fails, and counts no pod as checked',

@@ -3,9 +3,9 @@ import { shortKey } from '../../shared/chain-verdict';
 import type { Problem } from '../../shared/problem';
 import {
   bundleLabel,
-  BUNDLES_GAP,
   placeOf,
   ROTATION_STEPS,
+  whyNotWhole,
   type Rotation,
   type TrustAuthority,
   type TrustReport,
@@ -42,7 +42,7 @@ function outputOf(
   notAsked: Problem | undefined,
 ): TrustOutput {
   // An answer that could not see the bundles, or the pods that it was to ask, must not pass.
-  const error = gaps.find(({ code }) => code === BUNDLES_GAP) ?? notAsked;
+  const error = whyNotWhole(gaps, report.warnings) ?? notAsked;
   const warnings = [...gaps, ...report.warnings];
   // It has no certificate to list, and its Secrets must not pass in silence.
   for (const { name, signs } of authorities.filter(({ info, status }) => !info && status === 'no-bundle')) {

@@ -1,6 +1,6 @@
 import { CircleHelp, RefreshCw, TriangleAlert } from 'lucide-react';
 import { shortKey } from '../../../shared/chain-verdict';
-import { bundleLabel, BUNDLES_GAP, placeOf, type TrustAuthority, type TrustState } from '../../../shared/trust';
+import { bundleLabel, placeOf, whyNotWhole, type TrustAuthority, type TrustState } from '../../../shared/trust';
 import { countOf } from '../../ui/format';
 import type { StatusLabel } from '../../ui/status';
 
@@ -47,7 +47,7 @@ export function summaryOf(state: TrustState, authorities: TrustAuthority[]): Sta
   const unsure = { tone: 'neutral', icon: CircleHelp } as const;
   if (problems.length > 0)
     return { tone: 'bad', word: `${countOf(problems.length, 'problem')}: a certificate would be rejected.` };
-  if (status.phase !== 'live' || gaps.some(({ code }) => code === BUNDLES_GAP)) {
+  if (status.phase !== 'live' || whyNotWhole(gaps, warnings)) {
     return { ...unsure, word: 'Not every Secret and bundle was read, so this is no whole answer.' };
   }
   if (authorities.every((each) => each.status === 'no-bundle' || each.status === 'unused')) {

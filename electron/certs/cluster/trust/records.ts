@@ -100,7 +100,9 @@ async function trustSecretRecord(
   const record = await secretRecord(secret, known, live);
   if (record === known) return known;
   const { content } = record;
-  const ofPairs = content.hasPair ? [content, ...content.others].map(({ heldIn }) => heldIn) : [];
+  // What could not be read passes for a pair, and may be a trust store.
+  const pairs = content.hasPair ? [content, ...content.others].filter(({ x509 }) => x509.length > 0) : [];
+  const ofPairs = pairs.map(({ heldIn }) => heldIn);
   const rest = inputs.filter(({ label }) => !ofPairs.includes(label));
   const [before, now] = [known?.content.x509[0], content.x509[0]];
   return {

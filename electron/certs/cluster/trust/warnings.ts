@@ -1,6 +1,6 @@
 // What no client is known to be refused for now, and may be later.
 import { groupBy } from '../../../../shared/group-by';
-import { bundleLabel, type Finding } from '../../../../shared/trust';
+import { BUNDLE_NOT_READ, bundleLabel, type Finding } from '../../../../shared/trust';
 import { firstNames } from '../../../base/text';
 import { describeCertificate } from '../../../pki/parse/describe';
 import { toSecond } from '../../../pki/verify/wording';
@@ -89,7 +89,7 @@ function unread({ bundles }: TrustGraph): Finding[] {
       ? 'It has a password that its Secret does not hold. Check a copy with "fairlead certs inspect".'
       : problem.message;
     const message = `${bundleLabel(ref)} could not be read${holds.size > 0 ? ' in full' : ''}. ${cause}`;
-    return { code: 'bundle-not-read', message, authorities: [...holds].map(({ id }) => id), bundles: [ref] };
+    return { code: BUNDLE_NOT_READ, message, authorities: [...holds].map(({ id }) => id), bundles: [ref] };
   });
 }
 
